@@ -1,0 +1,41 @@
+# shellcheck shell=bash
+# What the ignored tests need. Source it, then call start_postgres.
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install_packages() {
+    if [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>&1 | sort -u)" != installed ]; then
+        as_root apt-get update -qq
+        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+    fi
+}
+
+# PostgreSQL refuses to run as root.
+postgres_tool() {
+    local tool
+    tool=$(printf '%s\n' /usr/lib/postgresql/*/bin/"$1" | sort -V | tail -n 1)
+    shift
+    if [ "$(id -u)" = 0 ]; then (cd / && runuser -u postgres -- "$tool" "$@"); else "$tool" "$@"; fi
+}
+
+# A throwaway server on a free loopback port, stopped when the shell exits. Sets TEST_POSTGRES_URL.
+start_postgres() {
+    local port
+    port=$(perl -MIO::Socket::INET -e 'print IO::Socket::INET->new(LocalAddr => "127.0.0.1", Listen => 1)->sockport')
+    postgres_folder=$(mktemp -d)
+    echo test-only-db-secret >"$postgres_folder/password"
+    if [ "$(id -u)" = 0 ]; then chown -R postgres "$postgres_folder"; fi
+    trap stop_postgres EXIT
+    postgres_tool initdb -D "$postgres_folder/data" -U anteroom -E UTF8 --locale C.UTF-8 \
+        -A scram-sha-256 --pwfile "$postgres_folder/password" >/dev/null
+    postgres_tool pg_ctl -D "$postgres_folder/data" -l "$postgres_folder/log" -w start \
+        -o "-p $port -k $postgres_folder -c listen_addresses=127.0.0.1 -c max_connections=400" >/dev/null
+    export TEST_POSTGRES_URL="postgres://anteroom:test-only-db-secret@127.0.0.1:$port/postgres"
+}
+
+stop_postgres() {
+    postgres_tool pg_ctl -D "$postgres_folder/data" -m immediate stop >/dev/null || true
+    rm -rf "$postgres_folder"
+}

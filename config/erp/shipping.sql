@@ -1,0 +1,34 @@
+-- The active ship-tos among the account, its children and its grandchildren, best first.
+-- A type X address bills itself; for the others AIAN8R picks one of the related addresses.
+SELECT book.ABAN8 AS address_number,
+       CASE WHEN cust.AIBADT = 'X' THEN book.ABAN8
+            ELSE CASE cust.AIAN8R WHEN 4 THEN book.ABAN84
+                                  WHEN 3 THEN book.ABAN83
+                                  WHEN 2 THEN book.ABAN82
+                                  ELSE book.ABAN81 END
+       END AS billing_number,
+       book.ABALPH AS name,
+       street.ALADD1 AS line1,
+       street.ALADD2 AS line2,
+       street.ALCTY1 AS city,
+       street.ALADDS AS state,
+       street.ALADDZ AS postal_code,
+       street.ALCTR AS country
+FROM F03012 cust
+JOIN F0101 book ON book.ABAN8 = cust.AIAN8
+LEFT JOIN F0116 street ON street.ALAN8 = book.ABAN8 AND street.ALEFTB = book.ABEFTB
+WHERE cust.AIAN8 IN (
+        SELECT own.ABAN8 FROM F0101 own
+        WHERE own.ABAN8 = :account
+        UNION
+        SELECT child.MAAN8 FROM F0150 child
+        WHERE child.MAOSTP = '   ' AND child.MAPA8 = :account
+        UNION
+        SELECT grandchild.MAAN8 FROM F0150 child
+        JOIN F0150 grandchild ON grandchild.MAOSTP = child.MAOSTP AND grandchild.MAPA8 = child.MAAN8
+        WHERE child.MAOSTP = '   ' AND child.MAPA8 = :account)
+  AND cust.AICO = '00000'
+  AND (cust.AICUSTS IS NULL OR cust.AICUSTS <> '1')
+  AND RTRIM(book.ABAT1) = 'C'
+  AND cust.AIBADT IN ('S', 'X')
+ORDER BY book.ABAN8

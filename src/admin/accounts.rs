@@ -1,0 +1,96 @@
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Actor, AdminTx};
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::{Account, AccountId, Address, AddressNumber, Status, Time, text};
+use crate::store::{Db, Window};
+
+#[derive(Serialize, ToSchema)]
+pub struct AccountView {
+    pub web_account_id: AccountId,
+    /// Null for the internal account.
+    pub erp_address_number: Option<AddressNumber>,
+    pub name: String,
+    pub status: Status,
+    pub disabled_by_admin: bool,
+    pub erp_confirmed_at: Option<Time>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct AccountDetail {
+    #[serde(flatten)]
+    pub account: AccountView,
+    pub addresses: Vec<Address>,
+}
+
+impl From<Account> for AccountView {
+    fn from(account: Account) -> Self {
+        Self {
+            status: account.status(),
+            web_account_id: account.id,
+            erp_address_number: account.erp_number,
+            name: account.name,
+            disabled_by_admin: account.disabled,
+            erp_confirmed_at: account.confirmed_at,
+        }
+    }
+}
+
+pub async fn load(db: &mut Db, id: &str) -> Result<Account> {
+    let id = AccountId::parse(id).map_err(Error::not_found)?;
+    db.account(&id).await?.ok_or_else(|| Error::not_found(format!("There is no web account {id}.")))
+}
+
+pub async fn show(app: &App, id: &str) -> Result<AccountDetail> {
+    let mut db = app.store.read();
+    let account = load(&mut db, id).await?;
+    Ok(AccountDetail { addresses: db.address_book(&account.id).await?.0, account: account.into() })
+}
+
+pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<AccountView>> {
+    Ok(app
+        .store
+        .read()
+        .find_accounts(text, window)
+        .await?
+        .into_iter()
+        .map(AccountView::from)
+        .collect())
+}
+
+pub async fn add(
+    app: &App,
+    actor: &Actor,
+    erp_number: AddressNumber,
+    name: &str,
+) -> Result<AccountDetail> {
+    let name = text::required_line("A name", name, Account::MAX_NAME_CHARS).map_err(Error::rule)?;
+    let mut tx = app.store.begin().await?;
+    let account = Account::new(tx.next_account_id().await?, erp_number, name);
+    tx.save_account(None, &account).await?;
+    let detail = format!("{}, ERP number {erp_number}", account.id);
+    tx.add_to_audit(&actor.entry(app, "account.add", None).detailing(detail)).await?;
+    tx.commit().await?;
+    Ok(AccountDetail { account: account.into(), addresses: Vec::new() })
+}
+
+pub async fn set_status(
+    app: &App,
+    actor: &Actor,
+    id: &str,
+    status: Status,
+) -> Result<AccountDetail> {
+    let mut guarded = AdminTx::begin(app, actor).await?;
+    let before = load(&mut guarded.tx, id).await?;
+    let mut account = Account { disabled: !status.is_active(), ..before.clone() };
+    if status.is_active() && account.missing_from_erp {
+        // The admin's word is not the ERP's: the next login must ask it.
+        (account.missing_from_erp, account.confirmed_at) = (false, None);
+    }
+    guarded.tx.save_account(Some(&before), &account).await?;
+    let event = if status.is_active() { "account.activate" } else { "account.deactivate" };
+    guarded.commit(actor.entry(app, event, None).detailing(&account.id)).await?;
+    show(app, id).await
+}

@@ -1,0 +1,53 @@
+use std::time::Duration;
+
+use super::Actor;
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::{Block, network, text};
+use crate::store::Window;
+
+pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<Block>> {
+    Ok(app.store.read().find_blocks(text, app.now(), window).await?)
+}
+
+/// Adding a range again replaces its reason and expiry.
+pub async fn add(
+    app: &App,
+    actor: &Actor,
+    range: &str,
+    reason: &str,
+    lasting: Option<Duration>,
+) -> Result<Block> {
+    let block = Block {
+        range: network::parse_range(range).map_err(Error::rule)?,
+        reason: text::line("A reason", reason, Block::MAX_REASON_CHARS).map_err(Error::rule)?,
+        expires_at: lasting.map(|duration| app.now() + duration),
+    };
+    if lasting.is_some_and(|duration| duration.is_zero()) {
+        return Err(Error::rule("A block must last longer than 0."));
+    }
+    if let Some(caller) =
+        actor.caller.as_ref().filter(|caller| block.range.contains(&caller.address))
+    {
+        return Err(Error::conflict(format!(
+            "That would block your own address, {}.",
+            caller.address
+        )));
+    }
+    let mut tx = app.store.begin().await?;
+    tx.save_blocks(std::slice::from_ref(&block)).await?;
+    let detail = format!("{} {}", block.range, block.reason);
+    tx.add_to_audit(&actor.entry(app, "block.add", None).detailing(detail.trim())).await?;
+    tx.commit().await?;
+    Ok(block)
+}
+
+pub async fn remove(app: &App, actor: &Actor, range: &str) -> Result<()> {
+    let range = network::parse_range(range).map_err(Error::rule)?;
+    let mut tx = app.store.begin().await?;
+    if !tx.remove_block(range).await? {
+        return Err(Error::not_found(format!("{range} is not an entry of the block list.")));
+    }
+    tx.add_to_audit(&actor.entry(app, "block.remove", None).detailing(range)).await?;
+    Ok(tx.commit().await?)
+}

@@ -1,0 +1,62 @@
+//! What an admin can do. A command, an API route and a console button call the same function,
+//! which writes its audit entry in the transaction of the change.
+
+pub mod accounts;
+pub mod api_keys;
+pub mod blocks;
+pub mod messages;
+pub mod overview;
+pub mod users;
+
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::{AuditEntry, Caller, UserId};
+use crate::store::Tx;
+
+/// Who is making a change.
+#[derive(Clone)]
+pub struct Actor {
+    pub name: String,
+    /// `None` at the command line, where nobody can lock themselves out.
+    pub caller: Option<Caller>,
+}
+
+impl Actor {
+    pub fn command_line() -> Self {
+        let login =
+            ["SUDO_USER", "USER", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+        Self { name: login.map_or("cli".into(), |login| format!("cli:{login}")), caller: None }
+    }
+
+    pub fn entry(&self, app: &App, event: &str, user: Option<&UserId>) -> AuditEntry {
+        AuditEntry {
+            actor: Some(self.name.clone()),
+            ..AuditEntry::new(app.now(), event, user, self.caller.as_ref())
+        }
+    }
+}
+
+/// A transaction that refuses to commit if it would leave the site without an active admin.
+struct AdminTx {
+    tx: Tx,
+    must_keep_an_admin: bool,
+}
+
+impl AdminTx {
+    async fn begin(app: &App, actor: &Actor) -> Result<Self> {
+        let mut tx = app.store.begin().await?;
+        tx.lock_admins().await?;
+        let must_keep_an_admin = actor.caller.is_some() && tx.has_active_admin().await?;
+        Ok(Self { tx, must_keep_an_admin })
+    }
+
+    async fn commit(mut self, entry: AuditEntry) -> Result<()> {
+        if self.must_keep_an_admin && !self.tx.has_active_admin().await? {
+            return Err(Error::conflict(
+                "That would remove the last active admin. Add another one first.",
+            ));
+        }
+        self.tx.add_to_audit(&entry).await?;
+        Ok(self.tx.commit().await?)
+    }
+}

@@ -1,0 +1,219 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Actor, AdminTx, accounts};
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::{
+    AccountId, AddressNumber, Code, Deactivation, DeactivationCause, Secret, Status, Time, User,
+    UserId, UserKey, text,
+};
+use crate::new_password::NewPassword;
+use crate::password::StoredHash;
+use crate::recovery;
+use crate::store::{Db, UserFilter, Window};
+
+/// A user as admins see them: never the hash.
+#[derive(Serialize, ToSchema)]
+pub struct UserView {
+    pub user_id: UserId,
+    pub email: Option<String>,
+    pub status: Status,
+    pub authorization_type: String,
+    pub web_account_id: Option<AccountId>,
+    pub unsuccessful_attempt_count: i64,
+    pub date_deactivated: Option<Time>,
+    pub deactivation_reason: Option<String>,
+    pub force_password_change: bool,
+    pub password_changed_at: Time,
+    /// Such as `argon2id`; null for a user with no password.
+    pub password_scheme: Option<&'static str>,
+    pub ship_to: Option<AddressNumber>,
+    pub terms_version: Option<String>,
+    pub terms_accepted_at: Option<Time>,
+    pub terms_accepted_from: Option<String>,
+}
+
+impl From<User> for UserView {
+    fn from(user: User) -> Self {
+        let scheme =
+            |hash: &str| StoredHash::parse(hash).map_or("unreadable", |hash| hash.scheme());
+        Self {
+            status: user.status(),
+            user_id: user.id,
+            email: user.email,
+            authorization_type: user.role,
+            web_account_id: user.account_id,
+            unsuccessful_attempt_count: user.failure_count,
+            date_deactivated: user.deactivation.as_ref().map(|deactivation| deactivation.at),
+            deactivation_reason: user.deactivation.map(|deactivation| deactivation.reason),
+            force_password_change: user.force_password_change,
+            password_changed_at: user.password_changed_at,
+            password_scheme: user.password_hash.as_deref().map(scheme),
+            ship_to: user.ship_to,
+            terms_version: user.terms.as_ref().map(|terms| terms.version.clone()),
+            terms_accepted_at: user.terms.as_ref().map(|terms| terms.at),
+            terms_accepted_from: user.terms.and_then(|terms| terms.address),
+        }
+    }
+}
+
+/// A field that is left out stays as it is. An empty `email` or `web_account_id` clears it.
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    pub email: Option<String>,
+    pub authorization_type: Option<String>,
+    pub web_account_id: Option<String>,
+}
+
+impl Profile {
+    /// Returns what changed, for the audit trail.
+    async fn apply(&self, db: &mut Db, user: &mut User) -> Result<String> {
+        let before = user.clone();
+        if let Some(email) = &self.email {
+            user.email = User::parse_email(email).map_err(Error::rule)?;
+        }
+        if let Some(role) = &self.authorization_type {
+            user.role = User::parse_role(role).map_err(Error::rule)?;
+        }
+        match self.web_account_id.as_deref().map(str::trim) {
+            Some("") => user.account_id = None,
+            Some(id) => {
+                let as_rule = |error: Error| {
+                    if error.code() == Code::NotFound {
+                        Error::rule(error.to_string())
+                    } else {
+                        error
+                    }
+                };
+                user.account_id = Some(accounts::load(db, id).await.map_err(as_rule)?.id);
+            }
+            None => {}
+        }
+        user.settle_account(before.account_id.as_ref());
+
+        let shown = |user: &User| {
+            let account = user.account_id.as_ref().map(AccountId::to_string);
+            [("email", user.email.clone()), ("type", Some(user.role.clone())), ("account", account)]
+        };
+        let changed =
+            shown(user).into_iter().zip(shown(&before)).filter(|(after, before)| after != before);
+        let changed = changed
+            .map(|((name, value), _)| format!("{name}: {}", value.as_deref().unwrap_or("none")));
+        Ok(changed.collect::<Vec<_>>().join(", "))
+    }
+}
+
+pub enum UserChange {
+    Activate,
+    Deactivate,
+    ForcePasswordChange,
+    SetPassword(Secret),
+    ResetQuestions,
+    SendRecoveryLink,
+    EndSessions,
+    Edit(Profile),
+}
+
+async fn load(db: &mut Db, user_id: &str) -> Result<User> {
+    db.user(&UserKey::of(user_id))
+        .await?
+        .ok_or_else(|| Error::not_found("There is no user with that id."))
+}
+
+pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
+    load(&mut app.store.read(), user_id).await.map(UserView::from)
+}
+
+pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
+    Ok(app.store.read().find_users(filter, window).await?.into_iter().map(UserView::from).collect())
+}
+
+/// With no password, the user gets in by recovery.
+pub async fn add(
+    app: &App,
+    actor: &Actor,
+    user_id: &str,
+    profile: &Profile,
+    password: Option<&Secret>,
+) -> Result<UserView> {
+    let mut user = User::new(UserId::parse(user_id).map_err(Error::rule)?, app.now());
+    let detail = profile.apply(&mut app.store.read(), &mut user).await?;
+    let taken = || {
+        Error::conflict(
+            "A user with that id already exists. Case and surrounding spaces do not count.",
+        )
+    };
+    if app.store.read().user(&user.key).await?.is_some() {
+        return Err(taken());
+    }
+    if let Some(password) = password {
+        user.password_hash = Some(NewPassword::vet(app, &user, password).await?.hash);
+    }
+    let mut tx = app.store.begin().await?;
+    if !tx.add_user(&user).await? {
+        return Err(taken());
+    }
+    tx.add_to_audit(&actor.entry(app, "user.add", Some(&user.id)).detailing(detail)).await?;
+    tx.commit().await?;
+    Ok(user.into())
+}
+
+pub async fn change(
+    app: &App,
+    actor: &Actor,
+    user_id: &str,
+    change: UserChange,
+) -> Result<UserView> {
+    let mut new_password = None;
+    if let UserChange::SetPassword(password) = &change {
+        let user = load(&mut app.store.read(), user_id).await?;
+        new_password = Some(NewPassword::vet(app, &user, password).await?);
+    }
+
+    let mut guarded = AdminTx::begin(app, actor).await?;
+    let tx = &mut guarded.tx;
+    let before = load(tx, user_id).await?;
+    let (mut user, mut detail) = (before.clone(), String::new());
+    let event = match change {
+        UserChange::Activate => {
+            user.reactivate();
+            "user.activate"
+        }
+        UserChange::Deactivate => {
+            let reason = format!("Deactivated by {}.", text::printable(&actor.name));
+            user.deactivation =
+                Some(Deactivation { cause: DeactivationCause::Admin, at: app.now(), reason });
+            "user.deactivate"
+        }
+        UserChange::ForcePasswordChange => {
+            user.force_password_change = true;
+            "user.force_password_change"
+        }
+        UserChange::SetPassword(_) => "user.set_password",
+        UserChange::ResetQuestions => {
+            tx.remove_answers(&user.key).await?;
+            "user.reset_questions"
+        }
+        UserChange::SendRecoveryLink => {
+            recovery::send_link(app, tx, &user, None).await?.map_err(Error::conflict)?;
+            "user.send_recovery_link"
+        }
+        UserChange::EndSessions => {
+            tx.void_tickets(&user.key).await?;
+            tx.end_sessions_of_user(&user.key).await?;
+            "user.end_sessions"
+        }
+        UserChange::Edit(profile) => {
+            detail = profile.apply(&mut app.store.read(), &mut user).await?;
+            "user.edit"
+        }
+    };
+    match new_password {
+        Some(password) => user = password.store(app, tx, &before).await?,
+        None => tx.save_user(&before, &user).await?,
+    }
+    guarded.commit(actor.entry(app, event, Some(&user.id)).detailing(detail)).await?;
+    Ok(user.into())
+}

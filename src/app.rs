@@ -1,0 +1,68 @@
+//! The one `App` that commands, routes and background work share.
+
+use std::sync::Arc;
+
+use tokio_util::task::TaskTracker;
+
+use crate::erp::Erp;
+use crate::error::Fault;
+use crate::health::DatabaseProbe;
+use crate::mail::{Courier, Transport};
+use crate::metrics::Metrics;
+use crate::mirror::Mirror;
+use crate::model::{Clock, Time};
+use crate::password::Hasher;
+use crate::settings::Settings;
+use crate::store::Store;
+use crate::throttle::Throttle;
+
+pub struct App {
+    pub settings: Settings,
+    pub clock: Clock,
+    pub store: Store,
+    pub mirror: Mirror,
+    pub hasher: Hasher,
+    pub throttle: Throttle,
+    pub erp: Option<Erp>,
+    pub courier: Option<Courier>,
+    pub metrics: Arc<Metrics>,
+    pub database_probe: DatabaseProbe,
+    /// Requests that run to their end even if the client hangs up.
+    pub tasks: TaskTracker,
+}
+
+impl App {
+    pub async fn open(settings: Settings, clock: Clock) -> Result<Self, Fault> {
+        let store = Store::open(&settings.database, clock.clone()).await?;
+        let metrics = Arc::new(Metrics::new());
+        let transport = Transport::smtp(&settings.mail)?;
+        let app = Self {
+            mirror: Mirror::new(store.clone(), clock.clone(), settings.session.idle),
+            hasher: Hasher::start(&settings.password)?,
+            throttle: Throttle::new(
+                settings.login.failures_per_minute,
+                settings.password.max_queue,
+                clock.clone(),
+            ),
+            erp: Erp::new(&settings.erp, clock.clone(), Arc::clone(&metrics)),
+            courier: None,
+            database_probe: DatabaseProbe::default(),
+            tasks: TaskTracker::new(),
+            metrics,
+            store,
+            clock,
+            settings,
+        };
+        Ok(app.sending_mail_by(transport))
+    }
+
+    pub fn sending_mail_by(self, transport: Option<Transport>) -> Self {
+        let courier = transport
+            .map(|t| Courier::new(t, &self.settings, self.store.clone(), self.clock.clone()));
+        Self { courier, ..self }
+    }
+
+    pub fn now(&self) -> Time {
+        self.clock.now()
+    }
+}

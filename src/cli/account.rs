@@ -1,0 +1,65 @@
+use clap::Subcommand;
+
+use super::report::{self, Report};
+use crate::admin::Actor;
+use crate::admin::accounts::{self, AccountDetail};
+use crate::app::App;
+use crate::error::Result;
+use crate::model::{AddressNumber, Status};
+use crate::store::Window;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add a customer's web account. It gets the next id.
+    Add {
+        /// The customer's address number in the ERP.
+        #[arg(long, value_name = "N")]
+        erp_number: AddressNumber,
+        /// Shown until the ERP gives one.
+        #[arg(long)]
+        name: String,
+    },
+    /// Show one account and its addresses.
+    Show { id: String },
+    /// List accounts.
+    List {
+        /// Only those whose id, name or ERP number has this text.
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+    },
+    /// Let an account's users in again, as long as the ERP returns it.
+    Activate { id: String },
+    /// Keep an account's users out whatever the ERP says, and end their sessions.
+    Deactivate { id: String },
+}
+
+impl Command {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        let detail = match self {
+            Self::Add { erp_number, name } => accounts::add(app, actor, erp_number, &name).await?,
+            Self::Show { id } => accounts::show(app, &id).await?,
+            Self::Activate { id } => accounts::set_status(app, actor, &id, Status::Active).await?,
+            Self::Deactivate { id } => {
+                accounts::set_status(app, actor, &id, Status::Inactive).await?
+            }
+            Self::List { search } => {
+                let accounts = accounts::find(app, search.as_deref(), Window::ALL).await?;
+                return Ok(Report::table(
+                    &accounts,
+                    &["web_account_id", "erp_address_number", "status", "name"],
+                    "No accounts.",
+                ));
+            }
+        };
+        Ok(Report::new(&detail, describe(&detail)))
+    }
+}
+
+fn describe(AccountDetail { account, addresses }: &AccountDetail) -> String {
+    let fields = report::fields(account);
+    if addresses.is_empty() {
+        return fields;
+    }
+    let columns = ["kind", "address_number", "billing_number", "status", "name", "city"];
+    format!("{fields}\n\n{}", report::table(addresses, &columns))
+}

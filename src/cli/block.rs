@@ -1,0 +1,52 @@
+use std::time::Duration;
+
+use clap::Subcommand;
+use serde_json::json;
+
+use super::report::Report;
+use crate::admin::{Actor, blocks};
+use crate::app::App;
+use crate::error::Result;
+use crate::model::text;
+use crate::store::Window;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Block an address or a range, for logins and for sessions.
+    Add {
+        /// IPv4 or IPv6, such as 203.0.113.7 or 2001:db8::/32.
+        range: String,
+        /// A note for other admins.
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+        /// Lift it after this long, such as 30m or 7d.
+        #[arg(long = "for", value_name = "DURATION", value_parser = text::parse_duration)]
+        lasting: Option<Duration>,
+    },
+    /// Lift a block.
+    Remove { range: String },
+    /// List the blocks in force.
+    List,
+}
+
+impl Command {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        Ok(match self {
+            Self::Add { range, reason, lasting } => {
+                let block =
+                    blocks::add(app, actor, &range, &reason.unwrap_or_default(), lasting).await?;
+                let until =
+                    block.expires_at.map(|expiry| format!(" until {expiry}")).unwrap_or_default();
+                Report::new(&block, format!("{} is blocked{until}.", block.range))
+            }
+            Self::Remove { range } => {
+                blocks::remove(app, actor, &range).await?;
+                Report::new(json!({ "removed": range }), format!("The block on {range} is lifted."))
+            }
+            Self::List => {
+                let blocks = blocks::find(app, None, Window::ALL).await?;
+                Report::table(&blocks, &["range", "expires_at", "reason"], "Nothing is blocked.")
+            }
+        })
+    }
+}

@@ -1,0 +1,189 @@
+//! Tries everything that the service depends on, and says how to mend what fails.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::report::Report;
+use crate::erp::{Erp, ErpError};
+use crate::error::Fault;
+use crate::mail::Transport;
+use crate::metrics::Metrics;
+use crate::model::erp_query::QueryKind;
+use crate::model::{AddressNumber, Clock, text};
+use crate::settings::{Layers, Settings};
+use crate::store::{Store, Window};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Run the ERP queries for this address number, in place of the first stored account's.
+    #[arg(long, value_name = "N")]
+    erp_number: Option<AddressNumber>,
+}
+
+#[derive(Serialize)]
+struct Finding {
+    check: &'static str,
+    /// `ok`, `warning` or `failed`.
+    status: &'static str,
+    detail: String,
+    remedy: Option<&'static str>,
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+impl Findings {
+    fn ok(&mut self, check: &'static str, detail: impl Display) {
+        self.add(check, "ok", detail, None);
+    }
+
+    fn warn(&mut self, check: &'static str, detail: impl Display, remedy: Option<&'static str>) {
+        self.add(check, "warning", detail, remedy);
+    }
+
+    fn fail(&mut self, check: &'static str, detail: impl Display, remedy: &'static str) {
+        self.add(check, "failed", detail, Some(remedy));
+    }
+
+    fn add(
+        &mut self,
+        check: &'static str,
+        status: &'static str,
+        detail: impl Display,
+        remedy: Option<&'static str>,
+    ) {
+        let detail = text::printable(&detail.to_string());
+        let detail = detail.strip_prefix(&format!("{check}: ")).unwrap_or(&detail).to_owned();
+        self.0.push(Finding { check, status, detail, remedy });
+    }
+
+    fn into_report(self) -> Report {
+        let failed = self.0.iter().any(|finding| finding.status == "failed");
+        let lines = self.0.iter().map(|Finding { check, status, detail, remedy }| {
+            let remedy =
+                remedy.map(|remedy| format!("{:29}To mend it: {remedy}\n", "")).unwrap_or_default();
+            format!("{status:9}{check:20}{detail}\n{remedy}")
+        });
+        Report::new(json!({ "ok": !failed, "checks": self.0 }), lines.collect::<String>())
+            .failed_if(failed)
+    }
+}
+
+pub async fn run(layers: Layers, arguments: Arguments) -> Report {
+    let mut findings = Findings::default();
+    match Settings::read(layers) {
+        Err(error) => {
+            for problem in error.0 {
+                findings.fail(
+                    "settings",
+                    problem,
+                    "correct it in the --config file or its ANTEROOM_ variable",
+                );
+            }
+        }
+        Ok(settings) => {
+            findings.ok("settings", "all keys are known and all values valid");
+            settings.warnings.iter().for_each(|warning| findings.warn("settings", warning, None));
+            let stored_number = database(&settings, &mut findings).await.unwrap_or_else(|fault| {
+                findings.fail(
+                    "database",
+                    fault,
+                    "check database.url, and that this user may write there",
+                );
+                None
+            });
+            erp(&settings, arguments.erp_number.or(stored_number), &mut findings).await;
+            mail(&settings, &mut findings).await;
+        }
+    }
+    findings.into_report()
+}
+
+/// Returns an ERP number to try the queries with.
+async fn database(
+    settings: &Settings,
+    findings: &mut Findings,
+) -> Result<Option<AddressNumber>, Fault> {
+    let store = Store::open(&settings.database, Clock::default()).await?;
+    store.prove_writable().await?;
+    findings.ok("database", "writable, and its schema is current");
+    let mut db = store.read();
+    if !db.has_active_admin().await? {
+        findings.warn(
+            "database",
+            "there is no active admin",
+            Some("anteroom user add admin --type Internal_Admin"),
+        );
+    }
+    let backlog = db.mail_backlog().await?;
+    if backlog.waiting > 0 {
+        let why = backlog
+            .last_error
+            .map(|error| format!("; one failed with: {error}"))
+            .unwrap_or_default();
+        findings.warn(
+            "outbox",
+            format!("{} not sent yet{why}", text::count(backlog.waiting, "mail")),
+            None,
+        );
+    }
+    let accounts = db.find_accounts(None, Window::first(100)).await?;
+    store.close().await;
+    Ok(accounts.iter().filter(|account| account.is_active()).find_map(|account| account.erp_number))
+}
+
+async fn erp(settings: &Settings, number: Option<AddressNumber>, findings: &mut Findings) {
+    let Some(erp) = Erp::new(&settings.erp, Clock::default(), Arc::new(Metrics::new())) else {
+        return findings
+            .ok("erp", "none is configured, so stored accounts and addresses are the truth");
+    };
+    for kind in QueryKind::ALL {
+        match (erp.try_query(kind, number).await, number) {
+            (Ok(_), None) => findings.ok(
+                kind.setting(),
+                "runs, and has the required columns; see --erp-number to try real rows",
+            ),
+            (Ok(0), Some(number)) => findings.warn(
+                kind.setting(),
+                format!("runs, but returns nothing for {number}"),
+                None,
+            ),
+            (Ok(rows), Some(number)) => {
+                findings.ok(kind.setting(), format!("{} for {number}", text::count(rows, "row")))
+            }
+            (Err(error @ ErpError::Query(_)), _) => {
+                findings.fail(
+                    kind.setting(),
+                    error,
+                    "edit the query; JDE's tables often need a prefix such as PRODDTA.",
+                );
+            }
+            (Err(error), _) => {
+                return findings.fail(
+                    "erp",
+                    error,
+                    "check erp.url and the network, or raise erp.timeout",
+                );
+            }
+        }
+    }
+}
+
+async fn mail(settings: &Settings, findings: &mut Findings) {
+    let remedy = "check mail.host, mail.port and mail.tls (implicit is usually port 465, starttls 587), the login and mail.ca_file";
+    match Transport::smtp(&settings.mail) {
+        Ok(None) => findings.warn(
+            "mail",
+            "mail.host is not set, so mail waits in the outbox",
+            Some("set mail.host and mail.from"),
+        ),
+        Ok(Some(transport)) => match transport.try_connection().await {
+            Ok(()) => findings.ok("mail", "the server accepts our connection"),
+            Err(error) => findings.fail("mail", error, remedy),
+        },
+        Err(fault) => findings.fail("mail", fault, remedy),
+    }
+}

@@ -1,0 +1,167 @@
+//! The service on throwaway data, with a user for each outcome.
+
+use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{ConnectOptions, Connection};
+
+use super::report::Report;
+use super::serve;
+use crate::admin::{Actor, accounts, blocks};
+use crate::app::App;
+use crate::error::{Error, Fault, Result};
+use crate::http;
+use crate::mail::Transport;
+use crate::model::{
+    ADMIN_ROLE, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, StoredAnswer,
+    TermsAcceptance, User, UserId,
+};
+use crate::settings::Layers;
+
+const PASSWORD: &str = "harbor lantern orchard";
+const ANSWER: &str = "blue";
+
+/// User id, ERP number, and what the right password gets.
+const CAST: [(&str, Option<i64>, &str); 13] = [
+    ("ada", Some(4200), "a session"),
+    ("admin", None, "a session as Internal_Admin"),
+    ("newcomer", Some(4200), "all three actions, one after another"),
+    ("terms", Some(4100), "action accept_terms"),
+    ("questions", Some(4100), "action set_security_questions"),
+    ("flagged", Some(4100), "action change_password (flagged)"),
+    ("expired", Some(4100), "action change_password (expired)"),
+    ("careless", Some(4100), "a session; a wrong password gets 010, the next 007 and a mail"),
+    ("closed", Some(4300), "006: the ERP does not return the account"),
+    ("locked", Some(4100), "007: locked out"),
+    ("no-ship-to", Some(4500), "008: no shipping address"),
+    ("no-bill-to", Some(4600), "009: no billing address"),
+    ("erp-error", Some(4700), "102: the ERP returns a row that cannot be read"),
+];
+
+pub fn settings() -> Layers {
+    Layers::defaults()
+        .with_toml("the demo's settings", include_str!("../../config/demo/settings.toml"))
+}
+
+pub async fn run(layers: Layers, listen: Option<SocketAddr>) -> Result<Report> {
+    let shutdown = serve::shutdown_signal()?;
+    let folder = tempfile::Builder::new().prefix("anteroom-demo-").tempdir();
+    let folder = folder.map_err(|error| Fault::of("cannot make a temporary folder", error))?;
+    let file = |name| folder.path().join(name);
+    create_erp(&file("erp.db")).await.map_err(Fault::from)?;
+    // Laid last, so that no variable or file can point the demo at real data.
+    let layers = layers
+        .with("database.url", format!("sqlite://{}", file("anteroom.db").display()))
+        .with("erp.url", format!("sqlite://{}", file("erp.db").display()));
+
+    let (app, listener) = serve::open(layers, listen).await?;
+    let app = app.sending_mail_by(Some(Transport::Terminal));
+    add_cast(&app).await?;
+    let config = write_config(folder.path())
+        .map_err(|error| Fault::of("cannot write the demo's settings", error))?;
+    print_guide(&app, &config);
+    if !app.settings.server.listen.ip().is_loopback() {
+        tracing::warn!(
+            "the demo can be reached from other machines, and its admin's password is public"
+        );
+    }
+    http::serve(Arc::new(app), listener, shutdown).await;
+    Ok(Report::default())
+}
+
+async fn create_erp(path: &Path) -> sqlx::Result<()> {
+    let mut erp =
+        SqliteConnectOptions::new().filename(path).create_if_missing(true).connect().await?;
+    sqlx::raw_sql(include_str!("../../config/demo/erp.sql")).execute(&mut erp).await?;
+    erp.close().await
+}
+
+/// So that other commands can be tried beside the running demo.
+fn write_config(folder: &Path) -> std::io::Result<String> {
+    let url = |name| serde_json::Value::from(format!("sqlite://{}", folder.join(name).display()));
+    let settings = include_str!("../../config/demo/settings.toml");
+    let path = folder.join("demo.toml");
+    std::fs::write(
+        &path,
+        format!("database.url = {}\nerp.url = {}\n{settings}", url("anteroom.db"), url("erp.db")),
+    )?;
+    Ok(path.display().to_string())
+}
+
+async fn add_cast(app: &App) -> Result<()> {
+    let (now, actor) = (app.now(), Actor { name: "demo".into(), caller: None });
+    let password_hash = app.hasher.hash(&Secret::new(PASSWORD)).await?;
+    let answer_hash = app.hasher.hash_answer(&Secret::new(ANSWER)).await?;
+    let mut account_ids = std::collections::HashMap::new();
+    blocks::add(app, &actor, "203.0.113.0/24", "The demo's blocked range", None).await?;
+
+    for (id, erp_number, _) in CAST {
+        let mut user = User::new(UserId::parse(id).map_err(Error::rule)?, now);
+        if let Some(number) = erp_number.filter(|number| !account_ids.contains_key(number)) {
+            let added = accounts::add(
+                app,
+                &actor,
+                number.try_into().map_err(Error::rule)?,
+                &format!("Customer {number}"),
+            )
+            .await?;
+            account_ids.insert(number, added.account.web_account_id);
+        }
+        user.account_id = erp_number.and_then(|number| account_ids.get(&number).cloned());
+        user.email = Some(format!("{id}@example.com"));
+        user.password_hash = Some(password_hash.clone());
+        user.force_password_change = matches!(id, "flagged" | "newcomer");
+        let accepted =
+            TermsAcceptance { version: app.settings.terms.version.clone(), at: now, address: None };
+        user.terms = (!matches!(id, "terms" | "newcomer")).then_some(accepted);
+        let limit = app.settings.login.lockout_limit.unwrap_or_default();
+        match id {
+            "admin" => user.role = ADMIN_ROLE.into(),
+            "expired" => user.password_changed_at = now - Duration::from_hours(400 * 24),
+            "careless" => user.failure_count = (limit - 2).max(0),
+            "locked" => {
+                user.failure_count = limit;
+                user.deactivation = Some(Deactivation {
+                    cause: DeactivationCause::Lockout,
+                    at: now,
+                    reason: LOCKOUT_REASON.into(),
+                });
+            }
+            _ => {}
+        }
+        user.settle_account(None);
+
+        let mut tx = app.store.begin().await?;
+        tx.add_user(&user).await?;
+        let answered = if matches!(id, "questions" | "newcomer") {
+            0
+        } else {
+            app.settings.login.required_answers
+        };
+        for question in app.settings.login.questions.iter().take(answered) {
+            tx.add_answer(
+                &user.key,
+                &StoredAnswer { question: question.clone(), hash: answer_hash.clone() },
+            )
+            .await?;
+        }
+        tx.commit().await?;
+    }
+    Ok(())
+}
+
+fn print_guide(app: &App, config: &str) {
+    let users: String =
+        CAST.iter().map(|(id, _, outcome)| format!("  {id:12}{outcome}\n")).collect();
+    let program = std::env::args().next().unwrap_or_else(|| "anteroom".into());
+    let guide = include_str!("../../config/demo/guide.txt")
+        .replace("{users}", &users)
+        .replace("{password}", PASSWORD)
+        .replace("{answer}", ANSWER)
+        .replace("{anteroom}", &format!("{program} --config {config}"))
+        .replace("{url}", &app.settings.server.public_url.join(""));
+    println!("{guide}");
+}

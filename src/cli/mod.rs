@@ -1,0 +1,156 @@
+//! The command line. Exit status: 0 done, 1 failed, 2 wrong usage.
+
+mod account;
+mod block;
+mod check;
+mod demo;
+mod logging;
+mod message;
+mod report;
+mod serve;
+mod user;
+
+use std::io::{BufRead, Write};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::report::Report;
+use crate::admin::Actor;
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::Clock;
+use crate::settings::{Layers, ServerSettings, Settings};
+
+/// Decides who may enter a B2B portal in front of a JD Edwards ERP.
+#[derive(Parser)]
+#[command(name = "anteroom", version, after_help = "New here? Run `anteroom demo`.")]
+struct Arguments {
+    /// A TOML file of settings. Variables such as ANTEROOM_LOGIN__EXPIRE_IN_DAYS override it.
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        env = "ANTEROOM_CONFIG",
+        help_heading = "Global options"
+    )]
+    config: Option<PathBuf>,
+    /// Report as JSON.
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the service.
+    Serve(Listen),
+    /// Run the service on throwaway data, with one user for each outcome.
+    Demo(Listen),
+    /// Try the settings, the database, each ERP query and the mail server.
+    Check(check::Arguments),
+    #[command(flatten)]
+    Task(Task),
+}
+
+#[derive(clap::Args)]
+struct Listen {
+    /// The address and port, in place of server.listen.
+    #[arg(long, value_name = "ADDR", value_parser = ServerSettings::parse_listen)]
+    listen: Option<SocketAddr>,
+}
+
+/// The commands that work on the database, beside a running server or without one.
+#[derive(Subcommand)]
+enum Task {
+    /// Add, show and change users.
+    #[command(subcommand)]
+    User(user::Command),
+    /// Add, show and change web accounts.
+    #[command(subcommand)]
+    Account(account::Command),
+    /// Keep addresses out.
+    #[command(subcommand)]
+    Block(block::Command),
+    /// Edit the text that goes with each code.
+    #[command(subcommand)]
+    Message(message::Command),
+}
+
+impl Task {
+    async fn run(self, app: &App, stdin: &mut (dyn BufRead + Send)) -> Result<Report> {
+        let actor = &Actor::command_line();
+        match self {
+            Self::User(command) => command.run(app, actor, stdin).await,
+            Self::Account(command) => command.run(app, actor).await,
+            Self::Block(command) => command.run(app, actor).await,
+            Self::Message(command) => command.run(app, actor).await,
+        }
+    }
+}
+
+/// Runs the `anteroom` command with the process's arguments.
+pub fn main() -> ExitCode {
+    let Arguments { config, json, command } = Arguments::parse();
+    let result = match tokio::runtime::Runtime::new() {
+        Ok(runtime) => {
+            let result = runtime.block_on(run(command, config));
+            runtime.shutdown_background();
+            result
+        }
+        Err(error) => Err(crate::error::Fault::of("cannot start", error).into()),
+    };
+    let printed = report::print(result, json);
+    // A reader that has left, such as `head`, is no failure.
+    let _ = std::io::stdout().write_all(printed.stdout.as_bytes());
+    let _ = std::io::stderr().write_all(printed.stderr.as_bytes());
+    ExitCode::from(printed.status)
+}
+
+async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
+    let with_site_settings = |mut layers: Layers| {
+        if let Some(path) = &config {
+            layers = layers.with_file(path);
+        }
+        let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
+        layers.with_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))))
+    };
+    match command {
+        Command::Serve(Listen { listen }) => {
+            serve::run(with_site_settings(Layers::defaults()), listen).await
+        }
+        Command::Demo(Listen { listen }) => {
+            demo::run(with_site_settings(demo::settings()), listen).await
+        }
+        Command::Check(arguments) => {
+            Ok(check::run(with_site_settings(Layers::defaults()), arguments).await)
+        }
+        Command::Task(task) => {
+            let app =
+                App::open(read_settings(with_site_settings(Layers::defaults()))?, Clock::default())
+                    .await?;
+            let result = task.run(&app, &mut std::io::BufReader::new(std::io::stdin())).await;
+            app.store.close().await;
+            result
+        }
+    }
+}
+
+fn read_settings(layers: Layers) -> Result<Settings> {
+    Settings::read(layers).map_err(|error| Error::malformed(error.to_string()))
+}
+
+/// Runs a task on an app that is already open, and returns its exit status and all that it prints.
+pub async fn run_on(app: &App, arguments: &[&str], stdin: &str) -> (u8, String) {
+    match Arguments::try_parse_from(["anteroom"].iter().chain(arguments)) {
+        Ok(Arguments { command: Command::Task(task), json, .. }) => {
+            let printed = report::print(Box::pin(task.run(app, &mut stdin.as_bytes())).await, json);
+            (printed.status, if json { printed.stdout } else { printed.stdout + &printed.stderr })
+        }
+        Ok(_) => (2, "this command needs a process of its own".into()),
+        Err(usage) => (2, usage.to_string()),
+    }
+}

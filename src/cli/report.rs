@@ -1,0 +1,86 @@
+//! What a command prints: text for people, or the same facts as JSON.
+
+use comfy_table::{Table, presets};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::error::Result;
+use crate::model::text;
+
+#[derive(Default)]
+pub struct Report {
+    json: Value,
+    text: String,
+    failed: bool,
+}
+
+impl Report {
+    pub fn new(data: impl Serialize, text: impl Into<String>) -> Self {
+        Self { json: json!(data), text: text.into(), failed: false }
+    }
+
+    pub fn table<T: Serialize>(rows: &[T], columns: &[&str], when_empty: &str) -> Self {
+        Self::new(rows, if rows.is_empty() { when_empty.into() } else { table(rows, columns) })
+    }
+
+    pub fn failed_if(self, failed: bool) -> Self {
+        Self { failed, ..self }
+    }
+}
+
+pub struct Printed {
+    pub status: u8,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn print(result: Result<Report>, as_json: bool) -> Printed {
+    let line = |text: String| if text.is_empty() { text } else { format!("{}\n", text.trim_end()) };
+    let (report, stderr) = match result {
+        Ok(report) => (report, String::new()),
+        Err(error) => {
+            let json =
+                json!({ "status": "failed", "code": error.code(), "message": error.to_string() });
+            (Report::new(json, "").failed_if(true), format!("error: {error}\n"))
+        }
+    };
+    let stdout =
+        if as_json && !report.json.is_null() { format!("{:#}", report.json) } else { report.text };
+    Printed { status: report.failed.into(), stdout: line(stdout), stderr }
+}
+
+/// Stored text may hold a terminal's escape sequences.
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => "-".into(),
+        Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
+        Value::String(string) => text::printable(string),
+        other => other.to_string(),
+    }
+}
+
+fn plain_table(header: Option<Vec<String>>, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).add_rows(rows);
+    if let Some(header) = header {
+        table.set_header(header);
+    }
+    for column in table.column_iter_mut() {
+        column.set_padding((0, 2));
+    }
+    table.trim_fmt()
+}
+
+/// `columns` are names of the rows' JSON fields.
+pub fn table<T: Serialize>(rows: &[T], columns: &[&str]) -> String {
+    let header = columns.iter().map(|name| name.replace('_', " ").to_uppercase()).collect();
+    let cells = |row: Value| columns.iter().map(|name| cell(&row[name])).collect();
+    plain_table(Some(header), rows.iter().map(|row| cells(json!(row))))
+}
+
+/// One line per field.
+pub fn fields(record: &impl Serialize) -> String {
+    let record = json!(record);
+    let fields = record.as_object().into_iter().flatten();
+    plain_table(None, fields.map(|(name, value)| vec![name.replace('_', " "), cell(value)]))
+}

@@ -1,0 +1,173 @@
+use std::io::{BufRead, IsTerminal};
+
+use clap::{Args, Subcommand};
+
+use super::report::{self, Report};
+use crate::admin::Actor;
+use crate::admin::users::{self, Profile, UserChange};
+use crate::app::App;
+use crate::error::{Error, Fault, Result};
+use crate::model::{Secret, Status};
+use crate::store::{UserFilter, Window};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add a user. The password is prompted for.
+    Add {
+        id: String,
+        #[command(flatten)]
+        profile: ProfileFlags,
+        #[command(flatten)]
+        password: PasswordSource,
+        /// Set no password; the user chooses one through recovery.
+        #[arg(long, conflicts_with = "password_stdin")]
+        no_password: bool,
+    },
+    /// Show one user.
+    Show { id: String },
+    /// List users.
+    List {
+        /// Only those whose id or email has this text.
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+        /// Only those who are locked out or deactivated.
+        #[arg(long)]
+        inactive: bool,
+    },
+    /// Change a user's account, type or email. An empty value clears an account or email.
+    Edit {
+        id: String,
+        #[command(flatten)]
+        profile: ProfileFlags,
+    },
+    /// Lift a lockout or a deactivation, and reset the count of wrong passwords.
+    Activate { id: String },
+    /// Keep a user out, and end their sessions.
+    Deactivate { id: String },
+    /// Make a user choose a new password at their next login.
+    ForcePasswordChange { id: String },
+    /// Set a user's password, and end their sessions. It is prompted for.
+    SetPassword {
+        id: String,
+        #[command(flatten)]
+        password: PasswordSource,
+    },
+    /// Forget a user's security answers.
+    ResetQuestions { id: String },
+    /// Mail a user a link with which to choose a password.
+    SendRecoveryLink { id: String },
+    /// Sign a user out everywhere.
+    EndSessions { id: String },
+}
+
+#[derive(Args)]
+pub struct ProfileFlags {
+    /// The web account, such as AB-10000002. A user without one cannot sign in.
+    #[arg(long, value_name = "ID")]
+    account: Option<String>,
+    /// Free text; a new user is a Customer. An Internal_Admin may administer, and defaults to the internal account.
+    #[arg(long = "type", value_name = "TYPE")]
+    authorization_type: Option<String>,
+    /// Where recovery links and notices go.
+    #[arg(long, value_name = "ADDRESS")]
+    email: Option<String>,
+}
+
+impl From<ProfileFlags> for Profile {
+    fn from(ProfileFlags { account, authorization_type, email }: ProfileFlags) -> Self {
+        Self { email, authorization_type, web_account_id: account }
+    }
+}
+
+#[derive(Args)]
+pub struct PasswordSource {
+    /// Read the password as one line of standard input.
+    #[arg(long)]
+    password_stdin: bool,
+}
+
+impl PasswordSource {
+    fn read(&self, stdin: &mut dyn BufRead) -> Result<Secret> {
+        let unreadable = |error| Fault::of("cannot read the password", error);
+        if self.password_stdin {
+            let mut line = String::new();
+            stdin.read_line(&mut line).map_err(unreadable)?;
+            return Ok(Secret::new(
+                line.trim_start_matches('\u{FEFF}').trim_end_matches(['\r', '\n']),
+            ));
+        }
+        if !std::io::stdin().is_terminal() {
+            return Err(Error::malformed(
+                "There is no terminal to ask for the password at. Pipe it in with --password-stdin.",
+            ));
+        }
+        let password = rpassword::prompt_password("Password: ").map_err(unreadable)?;
+        if password != rpassword::prompt_password("Once more: ").map_err(unreadable)? {
+            return Err(Error::rule("The two passwords differ."));
+        }
+        Ok(Secret::new(password))
+    }
+}
+
+impl Command {
+    pub async fn run(
+        self,
+        app: &App,
+        actor: &Actor,
+        stdin: &mut (dyn BufRead + Send),
+    ) -> Result<Report> {
+        let (id, change, done) = match self {
+            Self::Add { id, profile, password, no_password } => {
+                let password = if no_password { None } else { Some(password.read(stdin)?) };
+                let user = users::add(app, actor, &id, &profile.into(), password.as_ref()).await?;
+                let account = user.web_account_id.as_ref().map(|id| format!("in {id}"));
+                let account =
+                    account.as_deref().unwrap_or("with no web account, so every login gets 006");
+                return Ok(Report::new(
+                    &user,
+                    format!("Added {} ({}) {account}.", user.user_id, user.authorization_type),
+                ));
+            }
+            Self::Show { id } => {
+                let user = users::show(app, &id).await?;
+                return Ok(Report::new(&user, report::fields(&user)));
+            }
+            Self::List { search, inactive } => {
+                let filter = UserFilter {
+                    text: search,
+                    status: inactive.then_some(Status::Inactive),
+                    account: None,
+                };
+                let columns =
+                    ["user_id", "status", "authorization_type", "web_account_id", "email"];
+                return Ok(Report::table(
+                    &users::find(app, &filter, Window::ALL).await?,
+                    &columns,
+                    "No users.",
+                ));
+            }
+            Self::Edit { id, profile } => (id, UserChange::Edit(profile.into()), "is saved"),
+            Self::Activate { id } => (id, UserChange::Activate, "is active"),
+            Self::Deactivate { id } => (id, UserChange::Deactivate, "is inactive"),
+            Self::ForcePasswordChange { id } => (
+                id,
+                UserChange::ForcePasswordChange,
+                "must change their password at the next login",
+            ),
+            Self::SetPassword { id, password } => {
+                // Before the prompt, so that a mistyped id costs no typing.
+                users::show(app, &id).await?;
+                (id, UserChange::SetPassword(password.read(stdin)?), "has a new password")
+            }
+            Self::ResetQuestions { id } => {
+                (id, UserChange::ResetQuestions, "has no security answers now")
+            }
+            Self::SendRecoveryLink { id } => {
+                (id, UserChange::SendRecoveryLink, "will be mailed a link by the running server")
+            }
+            Self::EndSessions { id } => (id, UserChange::EndSessions, "is signed out everywhere"),
+        };
+        let user = users::change(app, actor, &id, change).await?;
+        Ok(Report::new(&user, format!("{} {done}.", user.user_id)))
+    }
+}

@@ -1,0 +1,147 @@
+//! The ERP: three read-only queries behind a pool, a timeout and a circuit breaker.
+
+mod answers;
+mod breaker;
+mod flights;
+#[cfg(feature = "odbc")]
+mod odbc;
+mod pool;
+mod rows;
+mod sqlx_driver;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use answers::{AccountAnswer, AddressAnswer};
+pub use breaker::ErpState;
+
+use self::breaker::Breaker;
+use self::flights::Flights;
+use self::pool::Pool;
+use self::rows::ErpRow;
+use crate::metrics::Metrics;
+use crate::model::erp_query::QueryKind;
+use crate::model::{AddressNumber, Clock};
+use crate::settings::ErpSettings;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum ErpError {
+    /// Refused, cut off or silent: the next query would probably fare no better.
+    #[error("{0}")]
+    Unreachable(String),
+    /// The ERP answered, but with an error or with rows that cannot be read.
+    #[error("{0}")]
+    Query(String),
+}
+
+pub type Answer<T> = Result<Arc<T>, ErpError>;
+
+pub struct Erp {
+    settings: ErpSettings,
+    pool: Pool,
+    breaker: Breaker,
+    account_flights: Flights<AccountAnswer>,
+    address_flights: Flights<AddressAnswer>,
+    clock: Clock,
+    metrics: Arc<Metrics>,
+}
+
+impl Erp {
+    /// `None` when no ERP is configured. It connects on first use, so the service starts without it.
+    pub fn new(settings: &ErpSettings, clock: Clock, metrics: Arc<Metrics>) -> Option<Self> {
+        Some(Self {
+            pool: Pool::new(settings.url.clone()?, settings.max_connections, settings.timeout),
+            settings: settings.clone(),
+            breaker: Breaker::default(),
+            account_flights: Flights::default(),
+            address_flights: Flights::default(),
+            clock,
+            metrics,
+        })
+    }
+
+    pub async fn account(&self, number: AddressNumber) -> Answer<AccountAnswer> {
+        let ask = async {
+            let asked_at = self.clock.stamp();
+            let first = self.guarded(QueryKind::Account, number).await?.into_iter().next();
+            let found = first.is_some();
+            Ok(AccountAnswer {
+                number,
+                asked_at,
+                found,
+                name: first.and_then(|row| row.location.name),
+            })
+        };
+        self.account_flights.join(number, ask).await
+    }
+
+    pub async fn addresses(&self, number: AddressNumber) -> Answer<AddressAnswer> {
+        let ask = async {
+            let asked_at = self.clock.stamp();
+            let billing = self.guarded(QueryKind::Billing, number).await?;
+            let shipping = self.guarded(QueryKind::Shipping, number).await?;
+            let book = rows::address_book(billing, shipping);
+            Ok(AddressAnswer { number, asked_at, digest: rows::digest(&book), book })
+        };
+        self.address_flights.join(number, ask).await
+    }
+
+    async fn guarded(
+        &self,
+        kind: QueryKind,
+        number: AddressNumber,
+    ) -> Result<Vec<ErpRow>, ErpError> {
+        self.breaker.admit()?;
+        let rows = self.run(kind, number).await;
+        if let Err(error) = &rows {
+            tracing::warn!(
+                erp_number = number.get(),
+                error = error.to_string(),
+                "ERP query failed"
+            );
+            self.breaker.note_failure();
+        }
+        rows
+    }
+
+    async fn run(&self, kind: QueryKind, number: AddressNumber) -> Result<Vec<ErpRow>, ErpError> {
+        let started = Instant::now();
+        let rows = Box::pin(self.pool.run(self.settings.query(kind), number)).await;
+        self.metrics.erp_query(kind, rows.is_ok(), started.elapsed());
+        rows.map_err(|error| match error {
+            ErpError::Query(why) => ErpError::Query(format!("{}: {why}", kind.setting())),
+            unreachable @ ErpError::Unreachable(_) => unreachable,
+        })
+    }
+
+    /// Runs one query, whatever the breaker says, and counts its rows. With no number, for nobody.
+    pub async fn try_query(
+        &self,
+        kind: QueryKind,
+        number: Option<AddressNumber>,
+    ) -> Result<usize, ErpError> {
+        Ok(self.run(kind, number.unwrap_or(AddressNumber::MAX)).await?.len())
+    }
+
+    /// Runs the three queries for nobody, which tells an outage from trouble with one account.
+    pub async fn probe(&self) -> ErpState {
+        let mut failure = None;
+        for kind in QueryKind::ALL {
+            failure = self.try_query(kind, None).await.err();
+            if failure.is_some() {
+                break;
+            }
+        }
+        self.breaker.note_probe(failure);
+        self.state()
+    }
+
+    pub fn state(&self) -> ErpState {
+        self.breaker.state()
+    }
+
+    /// Resolves once a query has failed, which is the time to probe.
+    pub async fn suspected(&self) {
+        self.breaker.suspected().await;
+    }
+}

@@ -1,0 +1,146 @@
+//! The one decoder that every driver's rows go through.
+//!
+//! A driver turns each cell into text, so a float, a decimal and padded text are the same number.
+
+use std::collections::{HashMap, HashSet};
+
+use sha2::{Digest, Sha256};
+
+use super::ErpError;
+use crate::model::erp_query::QueryKind;
+use crate::model::{Address, AddressBook, AddressKind, AddressNumber, Location, Status, text};
+
+const MAX_ROWS: usize = 100_000;
+
+pub struct ErpRow {
+    pub number: AddressNumber,
+    pub billing_number: Option<AddressNumber>,
+    pub location: Location,
+}
+
+pub struct Decoder {
+    number: usize,
+    billing_number: Option<usize>,
+    location: [Option<usize>; 7],
+    pub rows: Vec<ErpRow>,
+}
+
+impl Decoder {
+    pub fn new<'a>(
+        kind: QueryKind,
+        columns: impl Iterator<Item = &'a str>,
+    ) -> Result<Self, ErpError> {
+        let columns: Vec<_> = columns.map(str::trim).collect();
+        let find = |name: &str| columns.iter().position(|column| column.eq_ignore_ascii_case(name));
+        let require = |name: &str| {
+            find(name).ok_or_else(|| {
+                ErpError::Query(format!(
+                    "it returns no column named {name}, only {}",
+                    columns.join(", ")
+                ))
+            })
+        };
+        Ok(Self {
+            number: require("address_number")?,
+            billing_number: (kind == QueryKind::Shipping)
+                .then(|| require("billing_number"))
+                .transpose()?,
+            location: Location::FIELDS.map(find),
+            rows: Vec::new(),
+        })
+    }
+
+    /// The columns that `push` will ask for, in rising order.
+    #[cfg(feature = "odbc")]
+    pub fn wanted(&self) -> Vec<usize> {
+        let optional = self.location.into_iter().chain([self.billing_number]).flatten();
+        let mut wanted: Vec<_> = optional.chain([self.number]).collect();
+        wanted.sort_unstable();
+        wanted
+    }
+
+    /// `cell` gives a column's text, or `None` for NULL.
+    pub fn push(
+        &mut self,
+        mut cell: impl FnMut(usize) -> Result<Option<String>, String>,
+    ) -> Result<(), ErpError> {
+        if self.rows.len() == MAX_ROWS {
+            return Err(ErpError::Query(format!("it returns more than {MAX_ROWS} rows")));
+        }
+        let row = self.rows.len() + 1;
+        let unreadable =
+            |name: &str, why: &str| ErpError::Query(format!("row {row}, column {name}: {why}"));
+        let mut read = |name: &str, index: Option<usize>| match index.map(&mut cell) {
+            None => Ok(None),
+            Some(Ok(text)) => Ok(text.and_then(tidy)),
+            Some(Err(why)) => Err(unreadable(name, &why)),
+        };
+        let number = |name: &str, text: &str| {
+            text.parse()
+                .map_err(|_| unreadable(name, &format!("{text:.40?} is not an address number")))
+        };
+
+        let own = read("address_number", Some(self.number))?;
+        let own = own.ok_or_else(|| unreadable("address_number", "it is NULL or blank"))?;
+        // JDE writes 0 where there is no related address.
+        let billing =
+            read("billing_number", self.billing_number)?.filter(|text| text.parse() != Ok(0.0));
+        let mut fields: [Option<String>; 7] = Default::default();
+        for (at, field) in fields.iter_mut().enumerate() {
+            *field = read(Location::FIELDS[at], self.location[at])?;
+        }
+        self.rows.push(ErpRow {
+            number: number("address_number", &own)?,
+            billing_number: billing.map(|text| number("billing_number", &text)).transpose()?,
+            location: Location::from_fields(fields),
+        });
+        Ok(())
+    }
+}
+
+fn tidy(padded: String) -> Option<String> {
+    let text = padded.trim_matches(|c: char| c.is_whitespace() || c.is_control());
+    (!text.is_empty()).then(|| text::printable(text))
+}
+
+/// Joins repeat rows. The first stands, unless only a later one puts a ship-to under an active bill-to.
+pub fn address_book(billing: Vec<ErpRow>, shipping: Vec<ErpRow>) -> AddressBook {
+    let address = |kind, row: ErpRow| Address {
+        address_number: row.number,
+        kind,
+        status: Status::Active,
+        billing_number: row.billing_number,
+        location: row.location,
+    };
+    let mut bill_tos = HashSet::new();
+    let firsts = billing.into_iter().filter(|row| bill_tos.insert(row.number));
+    let mut book: Vec<_> = firsts.map(|row| address(AddressKind::Billing, row)).collect();
+
+    let is_active = |bill_to: Option<AddressNumber>| bill_to.is_some_and(|n| bill_tos.contains(&n));
+    let mut places = HashMap::with_capacity(shipping.len());
+    for row in shipping {
+        let place = *places.entry(row.number).or_insert(book.len());
+        match book.get_mut(place) {
+            None => book.push(address(AddressKind::Shipping, row)),
+            Some(first) if !is_active(first.billing_number) && is_active(row.billing_number) => {
+                *first = address(AddressKind::Shipping, row);
+            }
+            Some(_) => {}
+        }
+    }
+    AddressBook(book)
+}
+
+pub fn digest(book: &AddressBook) -> Vec<u8> {
+    let mut digest = Sha256::new();
+    for address in &book.0 {
+        digest.update([address.kind as u8]);
+        digest.update(address.address_number.get().to_le_bytes());
+        digest.update(address.billing_number.map_or(0, AddressNumber::get).to_le_bytes());
+        for field in address.location.fields() {
+            digest.update(field.unwrap_or_default());
+            digest.update([0]);
+        }
+    }
+    digest.finalize().to_vec()
+}

@@ -1,0 +1,141 @@
+//! SQLite and PostgreSQL as the ERP: a replica of JDE's tables, or a test.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use futures_util::TryStreamExt;
+use sqlx::postgres::{PgConnectOptions, PgRow};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteRow};
+use sqlx::types::BigDecimal;
+use sqlx::{
+    AssertSqlSafe, Column, ConnectOptions, Executor, PgConnection, Row, SqlSafeStr,
+    SqliteConnection, Statement, TypeInfo, ValueRef,
+};
+
+use super::ErpError;
+use super::rows::{Decoder, ErpRow};
+use crate::model::erp_query::ErpQuery;
+use crate::model::{AddressNumber, Secret};
+
+fn unreachable(error: sqlx::Error) -> ErpError {
+    ErpError::Unreachable(format!("cannot connect: {error}"))
+}
+
+impl From<sqlx::Error> for ErpError {
+    fn from(error: sqlx::Error) -> Self {
+        let Some(reported) = error.as_database_error() else {
+            return Self::Unreachable(error.to_string());
+        };
+        // PostgreSQL's classes for a lost connection, a shutdown and a timeout; SQLite's busy and interrupted.
+        let code = reported.code().unwrap_or_default();
+        if code.len() == 5 && (code.starts_with("08") || code.starts_with("57"))
+            || matches!(&*code, "5" | "9")
+        {
+            Self::Unreachable(reported.message().to_owned())
+        } else {
+            Self::Query(reported.message().to_owned())
+        }
+    }
+}
+
+pub async fn connect_sqlite(path: &Path, timeout: Duration) -> Result<SqliteConnection, ErpError> {
+    let options = SqliteConnectOptions::new().filename(path).read_only(true).busy_timeout(timeout);
+    options.row_buffer_size(512).disable_statement_logging().connect().await.map_err(unreachable)
+}
+
+pub async fn connect_postgres(url: &Secret, timeout: Duration) -> Result<PgConnection, ErpError> {
+    let options = url.expose().parse::<PgConnectOptions>().map_err(unreachable)?;
+    let mut connection =
+        options.disable_statement_logging().connect().await.map_err(unreachable)?;
+    // The server stops a query that we have given up on.
+    let setup = format!(
+        "SET default_transaction_read_only = on; SET statement_timeout = {}",
+        timeout.as_millis()
+    );
+    sqlx::raw_sql(AssertSqlSafe(setup)).execute(&mut connection).await?;
+    Ok(connection)
+}
+
+macro_rules! read_rows {
+    ($connection:expr, $query:expr, $number:expr, $cell:expr) => {{
+        // The site's own SQL; the account is bound.
+        let sql = AssertSqlSafe($query.with_marker("$1")).into_sql_str();
+        let mut decoder = None;
+        let mut rows = sqlx::query(sql.clone()).bind($number.get()).fetch(&mut *$connection);
+        while let Some(row) = rows.try_next().await? {
+            let decoder = match &mut decoder {
+                Some(decoder) => decoder,
+                None => decoder
+                    .insert(Decoder::new($query.kind, row.columns().iter().map(Column::name))?),
+            };
+            decoder.push(|index| $cell(&row, index).map_err(|error| error.to_string()))?;
+        }
+        drop(rows);
+        match decoder {
+            Some(decoder) => Ok(decoder.rows),
+            // No rows must not hide a missing column.
+            None => {
+                let statement = $connection.prepare(sql).await?;
+                Ok(Decoder::new($query.kind, statement.columns().iter().map(Column::name))?.rows)
+            }
+        }
+    }};
+}
+
+pub async fn run_sqlite(
+    connection: &mut SqliteConnection,
+    query: &ErpQuery,
+    number: AddressNumber,
+    timeout: Duration,
+) -> Result<Vec<ErpRow>, ErpError> {
+    // Dropping the future would leave SQLite's thread running the query.
+    let started = Instant::now();
+    connection
+        .lock_handle()
+        .await?
+        .set_progress_handler(10_000, move || started.elapsed() < timeout);
+    read_rows!(connection, query, number, sqlite_cell)
+}
+
+pub async fn run_postgres(
+    connection: &mut PgConnection,
+    query: &ErpQuery,
+    number: AddressNumber,
+) -> Result<Vec<ErpRow>, ErpError> {
+    read_rows!(connection, query, number, postgres_cell)
+}
+
+type Cell = Result<Option<String>, Box<dyn std::error::Error>>;
+
+fn sqlite_cell(row: &SqliteRow, index: usize) -> Cell {
+    let raw = row.try_get_raw(index)?;
+    if raw.is_null() {
+        return Ok(None);
+    }
+    Ok(Some(match raw.type_info().name() {
+        "INTEGER" => row.try_get_unchecked::<i64, _>(index)?.to_string(),
+        "REAL" => row.try_get_unchecked::<f64, _>(index)?.to_string(),
+        _ => row.try_get_unchecked(index)?,
+    }))
+}
+
+fn postgres_cell(row: &PgRow, index: usize) -> Cell {
+    /// Above this a `real` cannot tell neighbouring whole numbers apart.
+    const EXACT_IN_F32: f32 = 16_777_216.0;
+    let raw = row.try_get_raw(index)?;
+    if raw.is_null() {
+        return Ok(None);
+    }
+    Ok(Some(match raw.type_info().name() {
+        "INT2" => row.try_get::<i16, _>(index)?.to_string(),
+        "INT4" => row.try_get::<i32, _>(index)?.to_string(),
+        "INT8" => row.try_get::<i64, _>(index)?.to_string(),
+        "FLOAT4" => match row.try_get::<f32, _>(index)? {
+            number if number.abs() < EXACT_IN_F32 => number.to_string(),
+            _ => return Err("a single-precision float cannot hold this number exactly".into()),
+        },
+        "FLOAT8" => row.try_get::<f64, _>(index)?.to_string(),
+        "NUMERIC" => row.try_get::<BigDecimal, _>(index)?.normalized().to_plain_string(),
+        _ => row.try_get(index)?,
+    }))
+}

@@ -1,0 +1,26 @@
+//! The JSON routes. Each is registered once, for the router and the OpenAPI document together.
+
+pub mod health;
+pub mod login;
+mod session;
+
+use std::sync::Arc;
+
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use crate::app::App;
+
+pub fn routes() -> OpenApiRouter<Arc<App>> {
+    OpenApiRouter::new()
+        .routes(routes!(login::sign_in))
+        .routes(routes!(login::accept_terms))
+        .routes(routes!(login::set_security_questions))
+        .routes(routes!(login::change_password))
+        .routes(routes!(login::pending_action))
+        .routes(routes!(session::current_session))
+        .routes(routes!(session::log_out))
+        .routes(routes!(session::change_own_password))
+        .routes(routes!(health::overall))
+        .routes(routes!(health::ready))
+}

@@ -1,0 +1,52 @@
+//! Who the client is, behind any trusted proxies.
+
+use std::net::IpAddr;
+use std::sync::Once;
+
+use axum::extract::Request;
+use axum::http::HeaderMap;
+use ipnet::IpNet;
+
+use super::Peer;
+use crate::error::{Error, Fault, Result};
+use crate::model::network;
+
+pub fn of_request(request: &Request, trusted: &[IpNet]) -> Result<IpAddr> {
+    let Peer(peer) =
+        request.extensions().get().ok_or_else(|| Fault::of("server", "the peer is unknown"))?;
+    resolve(peer.to_canonical(), request.headers(), trusted)
+}
+
+/// The rightmost hop that is not a trusted proxy. What stands left of it is the client's own text.
+fn resolve(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> Result<IpAddr> {
+    let is_trusted = |address: IpAddr| trusted.iter().any(|range| range.contains(&address));
+    let lines = headers.get_all("x-forwarded-for").into_iter().rev();
+    let mut hops = lines
+        .flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','))
+        .filter(|hop| !hop.trim_ascii().is_empty());
+    if !is_trusted(peer) {
+        if hops.next().is_some() {
+            static WARNED: Once = Once::new();
+            WARNED.call_once(|| {
+                tracing::warn!(
+                    %peer,
+                    "ignoring X-Forwarded-For from a peer that is not in server.trusted_proxies; \
+                     if it is a proxy, all its users share one address for blocks and the throttle"
+                );
+            });
+        }
+        return Ok(peer);
+    }
+    let mut client = peer;
+    for hop in hops {
+        // Falling back to the proxy's own address would let a blocked client through.
+        let address = str::from_utf8(hop).ok().and_then(network::parse_address);
+        client = address.ok_or_else(|| {
+            Error::malformed("X-Forwarded-For: the client's entry is not an IP address")
+        })?;
+        if !is_trusted(client) {
+            break;
+        }
+    }
+    Ok(client)
+}

@@ -1,0 +1,90 @@
+//! What happens to every request on its way in and out.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{Request, State};
+use axum::http::header::{self, HeaderName};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use http_body_util::{BodyExt, LengthLimitError, Limited};
+
+use super::{Shared, client_ip, cross_site, errors};
+use crate::app::App;
+use crate::error::{Error, Fault};
+use crate::model::Caller;
+
+/// For a request's headers, and again for its body.
+pub const CLIENT_PATIENCE: Duration = Duration::from_secs(10);
+const MAX_BODY_BYTES: usize = 64 * 1024;
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+pub async fn guard(State(app): Shared, request: Request, next: Next) -> Response {
+    let request_id = request_id(request.headers());
+    let cors = cross_site::allowed_origin(&app.settings.server, request.headers());
+    let response = match cors {
+        Some(_) if request.method() == Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
+        _ => handle(&app, request, next, request_id.clone()).await.into_response(),
+    };
+    let mut response = errors::render(&app, response, &request_id).await;
+
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::VARY, HeaderValue::from_static("Origin"));
+    if let Ok(id) = HeaderValue::try_from(request_id) {
+        headers.insert(REQUEST_ID, id);
+    }
+    if let Some(origin) = cors {
+        cross_site::grant_cors(origin, headers);
+    }
+    response
+}
+
+async fn handle(
+    app: &Arc<App>,
+    mut request: Request,
+    next: Next,
+    request_id: String,
+) -> axum::response::Result<Response> {
+    let address = client_ip::of_request(&request, &app.settings.server.trusted_proxies)?;
+    request.extensions_mut().insert(Caller { address, request_id });
+    if request.method().is_safe() {
+        return Ok(next.run(request).await);
+    }
+    cross_site::refuse_foreign(&app.settings.server, request.headers())?;
+    let (head, body) = request.into_parts();
+    let request = Request::from_parts(head, read_body(body).await?.into());
+    // A task of its own, because hyper drops a handler whose client has gone: hanging up must not dodge the count.
+    Ok(app
+        .tasks
+        .spawn(next.run(request))
+        .await
+        .map_err(|_| Error::from(Fault::of("server", "a handler crashed")))?)
+}
+
+async fn read_body(body: Body) -> Result<Bytes, (StatusCode, Error)> {
+    let refuse = |status, problem| Err((status, Error::malformed(problem)));
+    let too_large = || refuse(StatusCode::PAYLOAD_TOO_LARGE, "body: may have at most 64 KiB");
+    if body.size_hint().lower() > MAX_BODY_BYTES as u64 {
+        return too_large();
+    }
+    match tokio::time::timeout(CLIENT_PATIENCE, Limited::new(body, MAX_BODY_BYTES).collect()).await
+    {
+        Ok(Ok(collected)) => Ok(collected.to_bytes()),
+        Ok(Err(error)) if error.is::<LengthLimitError>() => too_large(),
+        Ok(Err(_)) => refuse(StatusCode::BAD_REQUEST, "body: it was cut off"),
+        Err(_) => refuse(StatusCode::BAD_REQUEST, "body: it did not arrive within 10 s"),
+    }
+}
+
+/// The caller's own id if it is a plain one, so that logs can be joined across services.
+fn request_id(headers: &HeaderMap) -> String {
+    let plain = |id: &&str| {
+        (1..=64).contains(&id.len()) && id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-')
+    };
+    let given = headers.get(REQUEST_ID).and_then(|id| id.to_str().ok()).filter(plain);
+    given.map_or_else(|| format!("{:016x}", getrandom::u64().unwrap_or_default()), str::to_owned)
+}

@@ -1,0 +1,85 @@
+//! The one shape of every error.
+//!
+//! A handler returns an `Error`; `render` gives it a body on the way out, where the site's
+//! edited messages are at hand and axum's own rejections can be caught too.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::Shared;
+use crate::app::App;
+use crate::error::Error;
+use crate::model::Code;
+
+#[derive(Serialize, ToSchema)]
+pub struct Denial {
+    #[schema(pattern = "^denied$")]
+    status: &'static str,
+    #[schema(value_type = String, example = "004")]
+    pub code: Code,
+    /// For the end user. The site's admin can edit it.
+    pub message: String,
+    /// What exactly is wrong, where there is more to say.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub problems: Vec<String>,
+}
+
+impl Denial {
+    pub fn new(app: &App, error: &Error) -> Self {
+        let code = error.code();
+        Self {
+            status: "denied",
+            code,
+            message: app.mirror.message(code),
+            problems: error.problems().to_vec(),
+        }
+    }
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let status =
+            StatusCode::from_u16(self.code().http_status()).unwrap_or(StatusCode::BAD_REQUEST);
+        let mut response = status.into_response();
+        if let Some(wait) = self.retry_after() {
+            let seconds = wait.as_millis().div_ceil(1000).max(1) as u64;
+            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(seconds));
+        }
+        response.extensions_mut().insert(self);
+        response
+    }
+}
+
+pub async fn render(app: &App, response: Response, request_id: &str) -> Response {
+    let media_type = response.headers().get(CONTENT_TYPE).map(HeaderValue::as_bytes);
+    let is_rejection = response.status().is_client_error()
+        && media_type.is_none_or(|it| it.starts_with(b"text/plain"));
+    let (mut head, body) = response.into_parts();
+    let error = match head.extensions.remove::<Error>() {
+        Some(error) => error,
+        None if head.status == StatusCode::METHOD_NOT_ALLOWED => {
+            Error::malformed("method: this route does not take it")
+        }
+        None if is_rejection => Error::malformed(String::from_utf8_lossy(
+            &axum::body::to_bytes(body, 1024).await.unwrap_or_default(),
+        )),
+        None => return Response::from_parts(head, body),
+    };
+    if let Error::Fault(fault) = &error {
+        tracing::error!(request_id = %request_id, error = fault.0, "request failed");
+    }
+    head.headers.remove(CONTENT_LENGTH);
+    head.headers.remove(CONTENT_TYPE);
+    (head, Json(Denial::new(app, &error))).into_response()
+}
+
+/// For the routes that are outside the guard.
+pub async fn wrong_method(State(app): Shared) -> Response {
+    render(&app, StatusCode::METHOD_NOT_ALLOWED.into_response(), "-").await
+}

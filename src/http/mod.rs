@@ -1,0 +1,52 @@
+//! The HTTP service. Handlers translate; the use cases decide.
+
+mod api;
+mod client_ip;
+mod cookies;
+mod cross_site;
+mod edge;
+mod errors;
+mod input;
+mod openapi;
+mod proxy;
+mod server;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::State;
+use axum::middleware::from_fn_with_state;
+use axum::routing::get;
+pub use server::{bind, serve};
+
+use crate::app::App;
+use crate::error::Error;
+use crate::model::Code;
+
+type Shared = State<Arc<App>>;
+
+/// The other end of the TCP connection.
+#[derive(Clone, Copy)]
+pub struct Peer(pub IpAddr);
+
+pub fn router(app: &Arc<App>) -> Router {
+    let (api, document) = api::routes().split_for_parts();
+    let routes = api
+        .route("/openapi.json", openapi::route(document, &app.settings))
+        .fallback(async || Error::from(Code::NotFound))
+        .layer(from_fn_with_state(Arc::clone(app), edge::guard))
+        // These two never read a body or change anything, so they skip the guard's cost.
+        .merge(proxy::routes())
+        .route("/health/live", get(api::health::live).fallback(errors::wrong_method));
+
+    // A proxy may or may not strip the prefix.
+    let routes = match app.settings.server.public_url.prefix.as_str() {
+        "" => routes,
+        prefix => routes.clone().nest(prefix, routes),
+    };
+    // Never under the prefix, which is what a proxy exposes.
+    routes
+        .route("/metrics", get(api::health::metrics).fallback(errors::wrong_method))
+        .with_state(Arc::clone(app))
+}

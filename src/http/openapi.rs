@@ -1,0 +1,51 @@
+//! `/openapi.json`: what the routes registered, completed with what holds for all of them.
+
+use std::sync::Arc;
+
+use axum::body::Bytes;
+use axum::http::header::CONTENT_TYPE;
+use axum::routing::{MethodRouter, get};
+use serde_json::json;
+use utoipa::OpenApi;
+
+use super::api::{health, login};
+use super::errors::Denial;
+use super::proxy;
+use crate::app::App;
+use crate::settings::Settings;
+
+/// Also lists the routes that stand outside the guard.
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "Anteroom"),
+    paths(proxy::verify, proxy::forward_auth, health::live, health::metrics),
+    components(schemas(Denial, login::Authenticated))
+)]
+struct Base;
+
+pub fn route(registered: utoipa::openapi::OpenApi, settings: &Settings) -> MethodRouter<Arc<App>> {
+    let mut document = json!(Base::openapi().merge_from(registered));
+    let prefix = &settings.server.public_url.prefix;
+    document["servers"] = json!([{ "url": if prefix.is_empty() { "/" } else { prefix } }]);
+    document["components"]["securitySchemes"] = json!({
+        "bearer": { "type": "http", "scheme": "bearer", "description": "A session token, or for /v1/admin an API key." },
+        "cookie": { "type": "apiKey", "in": "cookie", "name": "anteroom_session" },
+    });
+
+    let denial = json!({
+        "description": "Refused. `code` says why.",
+        "content": { "application/json": { "schema": { "$ref": "#/components/schemas/Denial" } } },
+    });
+    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
+    for operation in
+        paths.filter_map(|path| path.as_object_mut()).flat_map(|path| path.values_mut())
+    {
+        for status in ["4XX", "503"] {
+            if operation["responses"][status].is_null() {
+                operation["responses"][status] = denial.clone();
+            }
+        }
+    }
+    let body = Bytes::from(document.to_string());
+    get(async move || ([(CONTENT_TYPE, "application/json")], body))
+}

@@ -1,0 +1,110 @@
+//! Accepts connections, cuts off slow clients and shuts down gracefully.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::GracefulShutdown;
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio_util::sync::CancellationToken;
+use tower::Service;
+
+use super::Peer;
+use super::edge::CLIENT_PATIENCE;
+use crate::app::App;
+use crate::chores;
+use crate::error::Fault;
+
+const MAX_HEADER_BYTES: usize = 64 * 1024;
+const GRACE: Duration = Duration::from_secs(20);
+
+pub fn bind(address: SocketAddr) -> Result<TcpListener, Fault> {
+    let listen = || {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        socket.set_reuseaddr(cfg!(unix))?;
+        socket.bind(address)?;
+        socket.listen(4096)
+    };
+    listen().map_err(|error| Fault::of(&format!("cannot listen on {address}"), error))
+}
+
+/// Returns after `shutdown`, once the requests under way have been answered.
+pub async fn serve(app: Arc<App>, listener: TcpListener, shutdown: impl Future<Output = ()>) {
+    allow_many_connections();
+    let stop = CancellationToken::new();
+    let chores = chores::start(&app, &stop);
+    let router = super::router(&app);
+    let connections = GracefulShutdown::new();
+    tokio::select! {
+        () = accept(&listener, &router, &connections) => {}
+        () = shutdown => tracing::info!("shutting down"),
+    }
+    drop(listener);
+
+    app.tasks.close();
+    let requests = async {
+        connections.shutdown().await;
+        app.tasks.wait().await;
+    };
+    if tokio::time::timeout(GRACE, requests).await.is_err() {
+        tracing::warn!("gave up waiting for requests");
+    }
+    stop.cancel();
+    let tidy_up = async {
+        if let Err(fault) = app.mirror.write_uses().await {
+            tracing::warn!(error = fault.0, "could not store the sessions' last use");
+        }
+        chores.join_all().await;
+        app.store.close().await;
+    };
+    // A mail that is cut off here stays in the outbox.
+    let _ = tokio::time::timeout(Duration::from_secs(3), tidy_up).await;
+}
+
+async fn accept(listener: &TcpListener, router: &Router, connections: &GracefulShutdown) {
+    let mut http = http1::Builder::new();
+    // The header timeout also ends idle connections. With `half_close`, a request that was sent
+    // whole is handled even if the client hangs up at once.
+    http.timer(TokioTimer::new())
+        .header_read_timeout(CLIENT_PATIENCE)
+        .max_buf_size(MAX_HEADER_BYTES)
+        .half_close(true);
+    loop {
+        let (stream, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                tracing::warn!(%error, "cannot accept a connection");
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                continue;
+            }
+        };
+        tune(&stream);
+        let router = router.clone();
+        let service = service_fn(move |mut request| {
+            request.extensions_mut().insert(Peer(peer.ip()));
+            router.clone().call(request)
+        });
+        tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
+    }
+}
+
+fn tune(stream: &TcpStream) {
+    let _ = stream.set_nodelay(true);
+    // Cuts off a client that stops reading its replies.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::net::sockopt::set_tcp_user_timeout(stream, 30_000);
+}
+
+/// The usual soft limit of 1,024 open files is less than one flood.
+fn allow_many_connections() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    }
+}

@@ -1,0 +1,116 @@
+//! What a stage returns.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Serialize, Serializer};
+use utoipa::ToSchema;
+
+use crate::erp::{AccountAnswer, AddressAnswer};
+use crate::model::{Action, Code, Shipment};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Pass,
+    /// The stage does not apply.
+    Skipped,
+    Deny(Code),
+    Action(Action),
+}
+
+impl Verdict {
+    pub fn stops(self) -> bool {
+        matches!(self, Self::Deny(_) | Self::Action(_))
+    }
+
+    pub const fn kind(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Skipped => "skipped",
+            Self::Deny(_) => "deny",
+            Self::Action(_) => "action",
+        }
+    }
+
+    /// How a login that ends on this verdict is named in logs, metrics and the audit trail.
+    pub const fn outcome(self) -> &'static str {
+        match self {
+            Self::Pass | Self::Skipped => "authenticated",
+            Self::Deny(code) => code.as_str(),
+            Self::Action(action) => action.as_str(),
+        }
+    }
+
+    /// What the client is told under `login.uniform_errors`.
+    pub fn uniform(self) -> Self {
+        match self {
+            Self::Deny(Code::LastAttempt | Code::ProfileDisabled | Code::TooManyAttempts) => {
+                Self::Deny(Code::BadCredentials)
+            }
+            other => other,
+        }
+    }
+}
+
+impl Serialize for Verdict {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.kind())
+    }
+}
+
+/// A write that a stage wants. `record` carries them out; `explain` drops them.
+pub enum Effect {
+    ClearFailures,
+    CountFailure,
+    WarnOfLastAttempt,
+    Lock,
+    Unlock,
+    NoteUncountedFailure,
+    ReportGuessing,
+    UpgradeHash(String),
+    ConfirmAccount(Arc<AccountAnswer>),
+    ConfirmAddresses(Arc<AddressAnswer>),
+    UseShipment(Shipment),
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Decision {
+    /// `pass`, `deny`, `action` or `skipped`.
+    #[schema(value_type = String)]
+    pub verdict: Verdict,
+    /// The facts behind the verdict. For admins; the user is never shown it.
+    pub reason: String,
+    /// What would get the user past this stage.
+    pub remedy: Option<String>,
+    #[serde(skip)]
+    pub retry_after: Option<Duration>,
+    #[serde(skip)]
+    pub effects: Vec<Effect>,
+}
+
+impl Decision {
+    fn new(verdict: Verdict, reason: String, remedy: Option<String>) -> Self {
+        Self { verdict, reason, remedy, retry_after: None, effects: Vec::new() }
+    }
+
+    pub fn pass(reason: impl Into<String>) -> Self {
+        Self::new(Verdict::Pass, reason.into(), None)
+    }
+
+    pub fn skip(reason: impl Into<String>) -> Self {
+        Self::new(Verdict::Skipped, reason.into(), None)
+    }
+
+    pub fn deny(code: Code, reason: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::new(Verdict::Deny(code), reason.into(), Some(remedy.into()))
+    }
+
+    pub fn ask(action: Action, reason: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::new(Verdict::Action(action), reason.into(), Some(remedy.into()))
+    }
+
+    pub fn recording(mut self, effects: impl IntoIterator<Item = Effect>) -> Self {
+        self.effects.extend(effects);
+        self
+    }
+}

@@ -1,0 +1,86 @@
+//! The real stages, run without a password and without recording anything.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::decision::{Effect, Verdict};
+use super::facts::{Facts, Proof, Slow, Stored};
+use super::inquiry::Inquiry;
+use super::pipeline::{self, Scope, Step};
+use crate::app::App;
+use crate::erp::{AccountAnswer, AddressAnswer};
+use crate::error::Fault;
+use crate::model::{Account, AddressBook, AddressNumber, User, UserKey};
+
+#[derive(Serialize, ToSchema)]
+pub struct Explanation {
+    pub stages: Vec<Step>,
+    /// What the next login with the right password gets: a code, an action or `authenticated`.
+    pub outcome: &'static str,
+}
+
+pub async fn explain(
+    app: &App,
+    user_id: &str,
+    address: Option<IpAddr>,
+) -> Result<Explanation, Fault> {
+    let mut inquiry =
+        Inquiry::open(app, UserKey::of(user_id), Proof::Assumed, address, Scope::Explanation)
+            .await?;
+    let trace = inquiry.decide().await?;
+    let verdict =
+        if app.settings.login.uniform_errors { trace.verdict().uniform() } else { trace.verdict() };
+    Ok(Explanation { outcome: verdict.outcome(), stages: trace.0 })
+}
+
+/// The account and address stages alone, on data that the caller already has.
+pub struct AccountCheck<'a>(Facts<'a>);
+
+impl<'a> AccountCheck<'a> {
+    pub fn on_stored_data(app: &'a App, account: Account, book: AddressBook) -> Self {
+        Self(Facts {
+            settings: &app.settings,
+            now: app.now(),
+            address: None,
+            block: None,
+            proof: Proof::Assumed,
+            asks_erp: false,
+            stored: Stored {
+                account: Some(account),
+                address_book: Some(Arc::new(book)),
+                ..Stored::default()
+            },
+            slow: Slow::default(),
+        })
+    }
+
+    /// From here on, go by what the ERP has just said.
+    pub fn take_answers(
+        &mut self,
+        account: &Arc<AccountAnswer>,
+        addresses: Option<&Arc<AddressAnswer>>,
+    ) {
+        self.0.asks_erp = true;
+        self.0.slow.erp_account = Some((account.number, Ok(Arc::clone(account))));
+        self.0.slow.erp_addresses = addresses.map(|answer| (answer.number, Ok(Arc::clone(answer))));
+    }
+
+    /// The verdict, and the default ship-to that a login would leave the user with.
+    pub fn run(&mut self, user: &User) -> Result<(Verdict, Option<AddressNumber>), Fault> {
+        self.0.stored.user = Some(user.clone());
+        let trace = pipeline::walk(&self.0, Scope::AccountOnly);
+        let trace = trace
+            .map_err(|wanted| Fault::of(wanted.by, "it asked for a fact that was not fetched"))?;
+        let ship_to =
+            trace.0.iter().flat_map(|step| &step.decision.effects).find_map(
+                |effect| match effect {
+                    Effect::UseShipment(shipment) => Some(shipment.ship_to),
+                    _ => None,
+                },
+            );
+        Ok((trace.verdict(), ship_to))
+    }
+}

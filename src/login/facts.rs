@@ -1,0 +1,209 @@
+//! Everything that a stage may look at.
+//!
+//! A costly fact is fetched only when a stage asks for it with `?`. That is why a blocked address
+//! costs no hash, and why the ERP hears nothing until the password is proved.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::erp::{AccountAnswer, AddressAnswer, Answer};
+use crate::model::{
+    Account, AddressBook, AddressNumber, Block, Code, Secret, StoredAnswer, Time, User,
+};
+use crate::password::Check;
+use crate::settings::{OnErpError, Settings};
+
+use super::decision::Decision;
+
+pub enum Proof {
+    Password(Secret),
+    /// A ticket, issued when the password of this version was proved.
+    Ticket {
+        password_version: i64,
+    },
+    /// For `explain`: suppose that the user types their password correctly.
+    Assumed,
+}
+
+pub enum Missing {
+    Fact(Need),
+    User,
+    Account,
+}
+
+#[derive(Clone, Copy)]
+pub enum Need {
+    /// A quick read, which may be done inside a transaction.
+    Stored(StoredFact),
+    /// A hash or a trip to the ERP, which never is.
+    Slow(SlowFact),
+}
+
+#[derive(Clone, Copy)]
+pub enum StoredFact {
+    Familiarity,
+    Answers,
+    AddressBook,
+}
+
+#[derive(Clone, Copy)]
+pub enum SlowFact {
+    PasswordCheck,
+    UpgradedHash,
+    ErpAccount(AddressNumber),
+    ErpAddresses(AddressNumber),
+}
+
+pub struct Facts<'a> {
+    pub settings: &'a Settings,
+    pub now: Time,
+    pub address: Option<IpAddr>,
+    pub block: Option<Block>,
+    pub proof: Proof,
+    pub asks_erp: bool,
+    pub stored: Stored,
+    pub slow: Slow,
+}
+
+/// From our database. All of it is read again under the lock before anything is recorded.
+#[derive(Default)]
+pub struct Stored {
+    pub user: Option<User>,
+    pub account: Option<Account>,
+    pub familiar: Option<bool>,
+    pub answers: Option<Vec<StoredAnswer>>,
+    pub address_book: Option<Arc<AddressBook>>,
+}
+
+/// Each is kept with what it was worked out from, and stands only while that is unchanged.
+#[derive(Clone, Default)]
+pub struct Slow {
+    pub password_check: Option<(Option<String>, Check)>,
+    pub upgraded_hash: Option<String>,
+    pub erp_account: Option<(AddressNumber, Answer<AccountAnswer>)>,
+    pub erp_addresses: Option<(AddressNumber, Answer<AddressAnswer>)>,
+}
+
+/// Which data a stage should go by.
+pub enum Source<T> {
+    Erp(Arc<T>),
+    /// With the words that say why.
+    Stored(String),
+    Neither(Decision),
+}
+
+fn stored<T>(fact: Option<T>, need: StoredFact) -> Result<T, Missing> {
+    fact.ok_or(Missing::Fact(Need::Stored(need)))
+}
+
+fn slow<T>(fact: Option<T>, need: SlowFact) -> Result<T, Missing> {
+    fact.ok_or(Missing::Fact(Need::Slow(need)))
+}
+
+impl Facts<'_> {
+    pub fn user(&self) -> Result<&User, Missing> {
+        self.stored.user.as_ref().ok_or(Missing::User)
+    }
+
+    pub fn account(&self) -> Result<&Account, Missing> {
+        self.user()?;
+        self.stored.account.as_ref().ok_or(Missing::Account)
+    }
+
+    /// Whether the user has signed in from this address before.
+    pub fn is_familiar(&self) -> Result<bool, Missing> {
+        stored(self.stored.familiar, StoredFact::Familiarity)
+    }
+
+    pub fn answers(&self) -> Result<&[StoredAnswer], Missing> {
+        stored(self.stored.answers.as_deref(), StoredFact::Answers)
+    }
+
+    pub fn address_book(&self) -> Result<&AddressBook, Missing> {
+        stored(self.stored.address_book.as_deref(), StoredFact::AddressBook)
+    }
+
+    pub fn password_hash(&self) -> Option<&str> {
+        self.stored.user.as_ref()?.password_hash.as_deref()
+    }
+
+    pub fn password_check(&self) -> Result<Check, Missing> {
+        match self.proof {
+            Proof::Password(_) => {
+                let checked = self.slow.password_check.as_ref();
+                let current =
+                    checked.filter(|(against, _)| against.as_deref() == self.password_hash());
+                slow(current.map(|(_, check)| *check), SlowFact::PasswordCheck)
+            }
+            Proof::Ticket { .. } | Proof::Assumed if self.password_hash().is_some() => {
+                Ok(Check::Right)
+            }
+            Proof::Ticket { .. } | Proof::Assumed => Ok(Check::Wrong),
+        }
+    }
+
+    pub fn upgraded_hash(&self) -> Result<String, Missing> {
+        slow(self.slow.upgraded_hash.clone(), SlowFact::UpgradedHash)
+    }
+
+    pub fn account_source(&self, number: AddressNumber) -> Result<Source<AccountAnswer>, Missing> {
+        let account = self.account()?;
+        let fetched = self.slow.erp_account.as_ref().filter(|(asked, _)| *asked == number);
+        let is_outdated = |answer: &AccountAnswer| answer.is_outdated_by(account);
+        self.source(account.confirmed_at, fetched, is_outdated, SlowFact::ErpAccount(number))
+    }
+
+    pub fn address_source(&self, number: AddressNumber) -> Result<Source<AddressAnswer>, Missing> {
+        let account = self.account()?;
+        let fetched = self.slow.erp_addresses.as_ref().filter(|(asked, _)| *asked == number);
+        let is_outdated =
+            |answer: &AddressAnswer| answer.is_outdated_by(account) && answer.differs_from(account);
+        self.source(
+            account.addresses_confirmed_at,
+            fetched,
+            is_outdated,
+            SlowFact::ErpAddresses(number),
+        )
+    }
+
+    fn source<T>(
+        &self,
+        confirmed_at: Option<Time>,
+        fetched: Option<&(AddressNumber, Answer<T>)>,
+        is_outdated: impl Fn(&T) -> bool,
+        need: SlowFact,
+    ) -> Result<Source<T>, Missing> {
+        let erp = &self.settings.erp;
+        let confirmed_within =
+            |limit: Duration| confirmed_at.filter(|at| self.now.since(*at) < limit);
+        if !self.asks_erp {
+            return Ok(Source::Stored("by stored data".into()));
+        }
+        if let (None, Some(at)) = (fetched, confirmed_within(erp.refresh_interval)) {
+            return Ok(Source::Stored(format!("as the ERP said at {at}")));
+        }
+        let unavailable = |reason: String| {
+            Source::Neither(Decision::deny(
+                Code::Unavailable,
+                reason,
+                "bring the ERP back; `anteroom check` tests it",
+            ))
+        };
+        Ok(match &slow(fetched, need)?.1 {
+            Ok(answer) if is_outdated(answer) => Source::Stored("as a newer refresh found".into()),
+            Ok(answer) => Source::Erp(Arc::clone(answer)),
+            Err(error) => match (erp.on_error, confirmed_within(erp.max_stale)) {
+                (OnErpError::UseStored, Some(at)) => {
+                    Source::Stored(format!("as the ERP said at {at}; now it fails: {error}"))
+                }
+                (OnErpError::UseStored, None) => unavailable(format!(
+                    "the ERP fails ({error}), and it confirmed nothing within erp.max_stale"
+                )),
+                (OnErpError::Deny, _) => {
+                    unavailable(format!("the ERP fails ({error}), and erp.on_error is deny"))
+                }
+            },
+        })
+    }
+}

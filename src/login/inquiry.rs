@@ -1,0 +1,155 @@
+//! Fetches what the stages ask for until they reach a verdict. It writes nothing.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::facts::{Facts, Need, Proof, Slow, SlowFact, Stored, StoredFact};
+use super::pipeline::{self, Scope, Trace, Wanted};
+use crate::app::App;
+use crate::erp::ErpError;
+use crate::error::Fault;
+use crate::model::UserKey;
+use crate::store::{Db, Tx};
+
+/// A slow fact is fetched again only if what it rests on changed while we fetched it.
+const MAX_ROUNDS: usize = 16;
+
+pub struct Inquiry<'a> {
+    app: &'a App,
+    key: UserKey,
+    scope: Scope,
+    pub facts: Facts<'a>,
+    waits: Vec<(&'static str, Duration)>,
+}
+
+impl<'a> Inquiry<'a> {
+    pub async fn open(
+        app: &'a App,
+        key: UserKey,
+        proof: Proof,
+        address: Option<IpAddr>,
+        scope: Scope,
+    ) -> Result<Self, Fault> {
+        let started = Instant::now();
+        app.mirror.confirm_now().await?;
+        let facts = Facts {
+            settings: &app.settings,
+            now: app.now(),
+            address,
+            block: None,
+            proof,
+            asks_erp: app.erp.is_some(),
+            stored: Stored::default(),
+            slow: Slow::default(),
+        };
+        let mut inquiry =
+            Self { app, key, scope, facts, waits: vec![("ip_block", started.elapsed())] };
+        inquiry.read(&mut app.store.read()).await?;
+        Ok(inquiry)
+    }
+
+    /// The verdict on the facts as they were read, with nothing locked.
+    pub async fn decide(&mut self) -> Result<Trace, Fault> {
+        loop {
+            match self.walk(&mut self.app.store.read()).await? {
+                Ok(trace) => return Ok(trace),
+                Err((stage, fact)) => self.fetch(stage, fact).await?,
+            }
+        }
+    }
+
+    /// The verdict on facts that cannot change until the returned transaction ends.
+    /// This is what makes parallel attempts behave as if they came one after another.
+    pub async fn decide_under_lock(&mut self) -> Result<(Trace, Tx), Fault> {
+        for _ in 0..MAX_ROUNDS {
+            self.decide().await?;
+            let mut tx = self.app.store.begin().await?;
+            self.read(&mut tx).await?;
+            if let Ok(trace) = self.walk(&mut tx).await? {
+                return Ok((trace, tx));
+            }
+        }
+        Err(Fault::of("login", "the user kept changing during the attempt"))
+    }
+
+    /// How long a stage waited for its facts, which is all the time that it takes.
+    pub fn time_in(&self, stage: &str) -> Duration {
+        self.waits.iter().filter(|(name, _)| *name == stage).map(|(_, time)| *time).sum()
+    }
+
+    /// The account comes first, as the lock order demands, so it is taken from the last reading.
+    async fn read(&mut self, db: &mut Db) -> Result<(), Fault> {
+        let mut account = match &self.facts.stored.account {
+            Some(account) => db.account(&account.id).await?,
+            None => None,
+        };
+        let user = db.user(&self.key).await?;
+        match user.as_ref().and_then(|user| user.account_id.as_ref()) {
+            Some(id) if account.as_ref().is_some_and(|account| account.id == *id) => {}
+            Some(id) => account = db.account(id).await?,
+            None => account = None,
+        }
+        self.facts.stored = Stored { user, account, ..Stored::default() };
+        self.facts.now = self.app.now();
+        self.facts.block = self.facts.address.and_then(|address| self.app.mirror.block_on(address));
+        Ok(())
+    }
+
+    /// Walks the stages, reading stored facts as they are asked for, up to a verdict or a slow fact.
+    async fn walk(
+        &mut self,
+        db: &mut Db,
+    ) -> Result<Result<Trace, (&'static str, SlowFact)>, Fault> {
+        loop {
+            let (stage, fact) = match pipeline::walk(&self.facts, self.scope) {
+                Ok(trace) => return Ok(Ok(trace)),
+                Err(Wanted { by, need: Need::Slow(fact) }) => return Ok(Err((by, fact))),
+                Err(Wanted { by, need: Need::Stored(fact) }) => (by, fact),
+            };
+            let started = Instant::now();
+            let stored = &mut self.facts.stored;
+            match (fact, self.facts.address, &stored.account) {
+                (StoredFact::Familiarity, Some(address), _) => {
+                    stored.familiar = Some(db.has_signed_in_from(&self.key, address).await?);
+                }
+                (StoredFact::Familiarity, None, _) => stored.familiar = Some(true),
+                (StoredFact::Answers, ..) => stored.answers = Some(db.answers(&self.key).await?),
+                (StoredFact::AddressBook, _, Some(account)) => {
+                    stored.address_book = Some(Arc::new(db.address_book(&account.id).await?));
+                }
+                (StoredFact::AddressBook, _, None) => stored.address_book = Some(Arc::default()),
+            }
+            self.waits.push((stage, started.elapsed()));
+        }
+    }
+
+    async fn fetch(&mut self, stage: &'static str, fact: SlowFact) -> Result<(), Fault> {
+        let started = Instant::now();
+        let (app, against) = (self.app, self.facts.password_hash().map(str::to_owned));
+        let slow = &mut self.facts.slow;
+        match (fact, &self.facts.proof, &app.erp) {
+            (SlowFact::PasswordCheck, Proof::Password(typed), _) => {
+                let check = app.hasher.check(typed, against.as_deref()).await?;
+                slow.password_check = Some((against, check));
+            }
+            (SlowFact::UpgradedHash, Proof::Password(typed), _) => {
+                slow.upgraded_hash = Some(app.hasher.hash(typed).await?)
+            }
+            (SlowFact::ErpAccount(number), _, Some(erp)) => {
+                slow.erp_account = Some((number, erp.account(number).await))
+            }
+            (SlowFact::ErpAddresses(number), _, Some(erp)) => {
+                let answer = match &slow.erp_account {
+                    // One login waits out one timeout at most.
+                    Some((_, Err(error @ ErpError::Unreachable(_)))) => Err(error.clone()),
+                    _ => erp.addresses(number).await,
+                };
+                slow.erp_addresses = Some((number, answer));
+            }
+            _ => return Err(Fault::of(stage, "it asked for a fact that this attempt cannot have")),
+        }
+        self.waits.push((stage, started.elapsed()));
+        Ok(())
+    }
+}

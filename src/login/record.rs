@@ -1,0 +1,68 @@
+//! Carries out the writes that the stages asked for.
+
+use std::net::IpAddr;
+
+use super::decision::Effect;
+use super::facts::Facts;
+use super::pipeline::Trace;
+use crate::error::Fault;
+use crate::mail::letters;
+use crate::model::{Deactivation, DeactivationCause, LOCKOUT_REASON, Shipment, User};
+use crate::refresh;
+use crate::store::Tx;
+
+pub struct Recorded {
+    pub user: User,
+    pub shipment: Option<Shipment>,
+}
+
+/// `None` when there is no such user, and so nothing to write.
+pub async fn effects(
+    tx: &mut Tx,
+    facts: &Facts<'_>,
+    trace: &Trace,
+    from: IpAddr,
+) -> Result<Option<Recorded>, Fault> {
+    let Some(before) = &facts.stored.user else { return Ok(None) };
+    let Facts { settings, now, .. } = *facts;
+    let (mut user, mut shipment) = (before.clone(), None);
+    let (mut account_answer, mut address_answer) = (None, None);
+    let (mut to_admin, mut to_user) = (None, None);
+
+    for effect in trace.0.iter().flat_map(|step| &step.decision.effects) {
+        match effect {
+            Effect::ClearFailures => user.clear_failures(),
+            Effect::CountFailure => user.failure_count += 1,
+            Effect::WarnOfLastAttempt => to_user = letters::last_attempt(settings, &user),
+            Effect::Lock => {
+                let cause = DeactivationCause::Lockout;
+                user.deactivation =
+                    Some(Deactivation { cause, at: now, reason: LOCKOUT_REASON.into() });
+                to_admin = Some(letters::lockout(settings, &user, from, now));
+                to_user = letters::profile_disabled(settings, &user);
+            }
+            Effect::Unlock => user.reactivate(),
+            Effect::NoteUncountedFailure => {
+                user.uncounted_failures += 1;
+                user.last_uncounted_failure_at = Some(now);
+            }
+            Effect::ReportGuessing => to_admin = Some(letters::guessing(settings, &user, from)),
+            Effect::UpgradeHash(hash) => user.password_hash = Some(hash.clone()),
+            Effect::ConfirmAccount(answer) => account_answer = Some(&**answer),
+            Effect::ConfirmAddresses(answer) => address_answer = Some(&**answer),
+            Effect::UseShipment(chosen) => {
+                (user.ship_to, shipment) = (Some(chosen.ship_to), Some(*chosen))
+            }
+        }
+    }
+
+    if let Some(account) = &facts.stored.account {
+        refresh::store_answers(tx, account, account_answer, address_answer).await?;
+    }
+    tx.save_user(before, &user).await?;
+    // Without uniform errors, the reply itself has told the user.
+    for letter in to_admin.into_iter().chain(to_user.filter(|_| settings.login.uniform_errors)) {
+        tx.queue(letter).await?;
+    }
+    Ok(Some(Recorded { user, shipment }))
+}

@@ -1,0 +1,43 @@
+//! What operators learn of an attempt: one log line, one count and one audit entry.
+
+use crate::app::App;
+use crate::error::Error;
+use crate::model::{AuditEntry, Caller, Code, Time, UserId};
+
+pub struct Report {
+    /// Only a user who exists. People type their password into the user id box.
+    pub user: Option<UserId>,
+    /// The deciding stage, or how far the attempt got before the stages.
+    pub stage: &'static str,
+    /// The true code, which `login.uniform_errors` hides from the client.
+    pub denied_with: Option<Code>,
+    pub succeeded_as: &'static str,
+}
+
+impl Report {
+    pub fn at(stage: &'static str) -> Self {
+        Self { user: None, stage, denied_with: None, succeeded_as: "" }
+    }
+
+    pub fn audit_entry(&self, now: Time, caller: &Caller, outcome: &str) -> AuditEntry {
+        AuditEntry {
+            outcome: Some(outcome.into()),
+            stage: Some(self.stage.into()),
+            ..AuditEntry::new(now, AuditEntry::LOGIN, self.user.as_ref(), Some(caller))
+        }
+    }
+
+    pub fn log(&self, app: &App, caller: &Caller, error: Option<&Error>) {
+        let outcome =
+            self.denied_with.or(error.map(Error::code)).map_or(self.succeeded_as, Code::as_str);
+        app.metrics.login(outcome);
+        tracing::info!(
+            request_id = %caller.request_id,
+            user_id = self.user.as_ref().map(UserId::as_str),
+            client = %caller.address,
+            stage = %self.stage,
+            outcome = %outcome,
+            "login"
+        );
+    }
+}

@@ -1,0 +1,59 @@
+//! Stage 8: is there an active ship-to under an active bill-to?
+
+use crate::login::decision::{Decision, Effect};
+use crate::login::facts::{Facts, Missing, Source};
+use crate::model::{Address, AddressBook, AddressKind, AddressNumber, Code};
+
+pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    let Some(number) = facts.account()?.erp_number else {
+        return Ok(Decision::skip("an internal account has no addresses"));
+    };
+    let current = facts.user()?.ship_to;
+    Ok(match facts.address_source(number)? {
+        Source::Erp(answer) => judge(&answer.book, current, "as the ERP says now")
+            .recording([Effect::ConfirmAddresses(answer)]),
+        Source::Stored(basis) => judge(facts.address_book()?, current, &basis),
+        Source::Neither(denial) => denial,
+    })
+}
+
+fn judge(book: &AddressBook, current: Option<AddressNumber>, basis: &str) -> Decision {
+    if let Some(shipment) = book.default_for(current) {
+        let replaced = current.filter(|current| *current != shipment.ship_to);
+        let instead = replaced
+            .map(|old| format!(", in place of {old}, which is no longer usable"))
+            .unwrap_or_default();
+        let reason = format!(
+            "ship-to {} under bill-to {}{instead} ({basis})",
+            shipment.ship_to, shipment.bill_to
+        );
+        return Decision::pass(reason).recording([Effect::UseShipment(shipment)]);
+    }
+    let mut orphans: Vec<_> =
+        book.active(AddressKind::Shipping).take(4).map(why_unusable).collect();
+    if orphans.is_empty() {
+        return Decision::deny(
+            Code::NoShippingAddress,
+            format!("no shipping address is active ({basis})"),
+            "give the customer an active ship-to, or mend erp.shipping_query",
+        );
+    }
+    if let Some(fourth) = orphans.get_mut(3) {
+        *fourth = "and so on".into();
+    }
+    Decision::deny(
+        Code::NoBillingAddress,
+        format!("{} ({basis})", orphans.join("; ")),
+        "reactivate the bill-to, move a ship-to under an active one, or mend erp.billing_query",
+    )
+}
+
+fn why_unusable(ship_to: &Address) -> String {
+    let number = ship_to.address_number;
+    match ship_to.billing_number {
+        Some(bill_to) => format!(
+            "ship-to {number} is under bill-to {bill_to}, which the billing query no longer returns"
+        ),
+        None => format!("ship-to {number} has no bill-to"),
+    }
+}

@@ -1,0 +1,63 @@
+//! Stage 2: is there such a user, and is this their password? Stage 3 picks a wrong one's code.
+
+use std::time::Duration;
+
+use super::lockout::SLOW_DOWN_AFTER;
+use crate::login::decision::Decision;
+use crate::login::facts::{Facts, Missing, Proof};
+use crate::model::{Code, User};
+
+const SLOWED_PACE: Duration = Duration::from_mins(1);
+
+pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    let Some(user) = &facts.stored.user else {
+        // The result is known, but an unknown user must cost what a known one does.
+        facts.password_check()?;
+        return Ok(Decision::deny(
+            Code::BadCredentials,
+            "there is no such user",
+            "check the spelling, or add the user",
+        ));
+    };
+    if let Proof::Ticket { password_version } = facts.proof {
+        return Ok(if password_version == user.password_version {
+            Decision::pass("a ticket stands in for the password")
+        } else {
+            Decision::deny(
+                Code::NoLongerValid,
+                "the password changed after the ticket was issued",
+                "sign in again",
+            )
+        });
+    }
+    if let Some(wait) = slowed_for(facts, user)? {
+        if facts.settings.login.uniform_errors {
+            facts.password_check()?;
+        }
+        let reason = format!(
+            "after {} wrong passwords in a row, unfamiliar addresses get one attempt a minute",
+            user.uncounted_failures
+        );
+        let remedy = "wait a minute, or sign in from an address that has been used before";
+        return Ok(Decision {
+            retry_after: Some(wait),
+            ..Decision::deny(Code::TooManyAttempts, reason, remedy)
+        });
+    }
+    Ok(Decision::pass(match (facts.password_check()?.is_right(), &facts.proof) {
+        (true, Proof::Assumed) => format!("{} exists; the password is taken to be right", user.id),
+        (true, _) => "the password is right".into(),
+        (false, _) => format!("{} exists; the lockout stage judges the password", user.id),
+    }))
+}
+
+/// A user whom lockout does not protect must still not be guessable without limit.
+fn slowed_for(facts: &Facts, user: &User) -> Result<Option<Duration>, Missing> {
+    let under_attack = user.uncounted_failures >= SLOW_DOWN_AFTER;
+    let next_turn =
+        user.last_uncounted_failure_at.filter(|_| under_attack).map(|at| at + SLOWED_PACE);
+    match next_turn.filter(|turn| facts.now < *turn) {
+        Some(turn) if !facts.is_familiar()? => Ok(Some(turn.since(facts.now))),
+        _ => Ok(None),
+    }
+}

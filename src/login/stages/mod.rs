@@ -1,0 +1,10 @@
+//! One file per stage. `pipeline.rs` puts them in order.
+
+pub mod addresses;
+pub mod credentials;
+pub mod ip_block;
+pub mod lockout;
+pub mod password_change;
+pub mod security_questions;
+pub mod terms;
+pub mod web_account;

@@ -1,0 +1,25 @@
+//! Stage 7: must the user choose a new password?
+
+use crate::login::decision::Decision;
+use crate::login::facts::{Facts, Missing};
+use crate::model::{Action, text};
+
+pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    let ask = |reason| {
+        Decision::ask(
+            Action::ChangePassword,
+            reason,
+            "the user chooses a new one at the next login",
+        )
+    };
+    let user = facts.user()?;
+    if user.force_password_change {
+        return Ok(ask("the user is flagged to change their password".to_owned()));
+    }
+    let Some(limit) = facts.settings.login.expire_in_days else {
+        return Ok(Decision::pass("not flagged, and passwords do not expire"));
+    };
+    let age = facts.now.days_since(user.password_changed_at);
+    let reason = format!("the password is {} old; the limit is {limit}", text::count(age, "day"));
+    Ok(if age > limit { ask(reason) } else { Decision::pass(reason) })
+}

@@ -1,0 +1,22 @@
+//! Stage 5: has the user accepted the current terms?
+
+use crate::login::decision::Decision;
+use crate::login::facts::{Facts, Missing};
+use crate::model::Action;
+
+pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    if !facts.settings.login.force_terms {
+        return Ok(Decision::skip("terms are not forced"));
+    }
+    let current = &facts.settings.terms.version;
+    let reason = match &facts.user()?.terms {
+        Some(terms) if terms.version == *current => {
+            return Ok(Decision::pass(format!("version {current} was accepted at {}", terms.at)));
+        }
+        Some(terms) => {
+            format!("version {} was accepted, but the current one is {current}", terms.version)
+        }
+        None => format!("version {current} has not been accepted"),
+    };
+    Ok(Decision::ask(Action::AcceptTerms, reason, "the user accepts them at the next login"))
+}

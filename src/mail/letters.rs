@@ -1,0 +1,116 @@
+//! The words of every mail. Those to a user are `None` when the user has no address.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use crate::model::{LOCKOUT_REASON, Letter, Recipient, Time, User};
+use crate::settings::Settings;
+
+pub const RECOVERY_LINK_LIFETIME: Duration = Duration::from_mins(30);
+
+fn letter(settings: &Settings, to: Recipient, subject: &str, body: String) -> Letter {
+    Letter {
+        to,
+        subject: format!("{}: {subject}", settings.pages.site_name),
+        body,
+        recovery_link: None,
+    }
+}
+
+fn to_user(settings: &Settings, user: &User, subject: &str, body: String) -> Option<Letter> {
+    Some(letter(settings, Recipient::Address(user.email.clone()?), subject, body))
+}
+
+fn console_page(settings: &Settings, user: &User) -> String {
+    settings.server.public_url.join(&user.id.console_route())
+}
+
+pub fn lockout(settings: &Settings, user: &User, address: IpAddr, now: Time) -> Letter {
+    let body = format!(
+        "User {} was deactivated at {now}.\n\
+         Reason: {LOCKOUT_REASON}\n\
+         The last attempt came from {address}.\n\n\
+         To see the attempts or reactivate the user:\n{}",
+        user.id,
+        console_page(settings, user)
+    );
+    letter(settings, Recipient::SiteAdmin, &format!("user {} is locked out", user.id), body)
+}
+
+pub fn guessing(settings: &Settings, user: &User, address: IpAddr) -> Letter {
+    let body = format!(
+        "User {} has had {} wrong passwords in a row.\n\
+         The last came from {address}.\n\n\
+         Lockout does not apply to this user. Until the next correct password,\n\
+         addresses that never signed in as them get one attempt a minute.\n\n{}",
+        user.id,
+        user.uncounted_failures,
+        console_page(settings, user)
+    );
+    letter(
+        settings,
+        Recipient::SiteAdmin,
+        &format!("someone is guessing the password of {}", user.id),
+        body,
+    )
+}
+
+pub fn erp_outage(settings: &Settings, cause: &str, now: Time) -> Letter {
+    let body = format!(
+        "The ERP has been failing since about {now}:\n{cause}\n\n\
+         Nobody is deactivated because of this. Logins follow erp.on_error.\n\
+         You will get one more mail when it is back."
+    );
+    letter(settings, Recipient::SiteAdmin, "ERP outage", body)
+}
+
+pub fn erp_recovery(settings: &Settings, now: Time) -> Letter {
+    let body = format!("The ERP answers again, as of {now}.");
+    letter(settings, Recipient::SiteAdmin, "the ERP is back", body)
+}
+
+/// In place of code 010, under `login.uniform_errors`.
+pub fn last_attempt(settings: &Settings, user: &User) -> Option<Letter> {
+    let body = format!(
+        "A wrong password was entered for {} several times in a row.\n\
+         One more will disable your profile.\n\n\
+         If you have forgotten your password:\n{}",
+        user.id,
+        settings.server.public_url.join("/recovery")
+    );
+    to_user(settings, user, "one sign-in attempt is left", body)
+}
+
+/// In place of code 007, under `login.uniform_errors`.
+pub fn profile_disabled(settings: &Settings, user: &User) -> Option<Letter> {
+    let remedy = match settings.login.unlock_after {
+        Some(wait) => format!("You can try again after {}.", humantime::format_duration(wait)),
+        None => "Please contact the site's administrator.".into(),
+    };
+    let body =
+        format!("Your profile {} was disabled after too many wrong passwords.\n{remedy}", user.id);
+    to_user(settings, user, "your profile is disabled", body)
+}
+
+pub fn password_changed(settings: &Settings, user: &User, now: Time) -> Option<Letter> {
+    let body = format!(
+        "The password of {} was changed at {now}.\n\n\
+         If you did not expect this, contact the site's administrator now.",
+        user.id
+    );
+    to_user(settings, user, "your password was changed", body)
+}
+
+pub fn recovery(settings: &Settings, user: &User, link: i64) -> Option<Letter> {
+    let body = format!(
+        "Someone asked to reset the password of {}.\n\
+         If it was not you, ignore this mail: nothing has changed.\n\n\
+         To choose a new password, open this link within {} minutes.\nIt works once.",
+        user.id,
+        RECOVERY_LINK_LIFETIME.as_secs() / 60
+    );
+    Some(Letter {
+        recovery_link: Some(link),
+        ..to_user(settings, user, "reset your password", body)?
+    })
+}

@@ -1,0 +1,80 @@
+//! What `/metrics` reports. Every label is one of our own constants, never a user's text.
+
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+use crate::model::erp_query::QueryKind;
+
+type Labels<const N: usize> = [(&'static str, &'static str); N];
+
+pub struct Metrics {
+    registry: Registry,
+    logins: Family<Labels<1>, Counter>,
+    stage_seconds: Family<Labels<1>, Histogram>,
+    erp_seconds: Family<Labels<2>, Histogram>,
+    pub hash_queue: Gauge,
+    pub erp_breaker_open: Gauge,
+    pub outbox_depth: Gauge,
+    pub database_up: Gauge,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        fn seconds() -> Histogram {
+            Histogram::new(exponential_buckets(0.0005, 2.0, 15))
+        }
+        let mut it = Self {
+            registry: Registry::with_prefix("anteroom"),
+            logins: Family::default(),
+            stage_seconds: Family::new_with_constructor(seconds),
+            erp_seconds: Family::new_with_constructor(seconds),
+            hash_queue: Gauge::default(),
+            erp_breaker_open: Gauge::default(),
+            outbox_depth: Gauge::default(),
+            database_up: Gauge::default(),
+        };
+        let registry = &mut it.registry;
+        registry.register("logins", "Logins by outcome", it.logins.clone());
+        registry.register(
+            "stage_seconds",
+            "Time in each stage of a login",
+            it.stage_seconds.clone(),
+        );
+        registry.register("erp_query_seconds", "Time of each ERP query", it.erp_seconds.clone());
+        registry.register("hash_queue_depth", "Hashes waiting for a core", it.hash_queue.clone());
+        registry.register(
+            "erp_breaker_open",
+            "1 while logins do not ask the ERP",
+            it.erp_breaker_open.clone(),
+        );
+        registry.register("outbox_depth", "Mails not yet sent", it.outbox_depth.clone());
+        registry.register("database_up", "1 while the database answers", it.database_up.clone());
+        it
+    }
+
+    pub fn login(&self, outcome: &'static str) {
+        self.logins.get_or_create(&[("outcome", outcome)]).inc();
+    }
+
+    pub fn stage(&self, stage: &'static str, time: Duration) {
+        self.stage_seconds.get_or_create(&[("stage", stage)]).observe(time.as_secs_f64());
+    }
+
+    pub fn erp_query(&self, kind: QueryKind, succeeded: bool, time: Duration) {
+        let labels =
+            [("query", kind.setting()), ("result", if succeeded { "ok" } else { "error" })];
+        self.erp_seconds.get_or_create(&labels).observe(time.as_secs_f64());
+    }
+
+    pub fn encode(&self) -> String {
+        let mut text = String::new();
+        // Writing to a String cannot fail.
+        let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
+        text
+    }
+}

@@ -1,0 +1,62 @@
+//! What a login can ask of the user before it goes on.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Time, UserKey};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    AcceptTerms,
+    SetSecurityQuestions,
+    ChangePassword,
+}
+
+impl Action {
+    pub const ALL: [Self; 3] =
+        [Self::AcceptTerms, Self::SetSecurityQuestions, Self::ChangePassword];
+
+    pub const fn as_str(self) -> &'static str {
+        match self {
+            Self::AcceptTerms => "accept_terms",
+            Self::SetSecurityQuestions => "set_security_questions",
+            Self::ChangePassword => "change_password",
+        }
+    }
+
+    pub const fn page_route(self) -> &'static str {
+        match self {
+            Self::AcceptTerms => "/login/terms",
+            Self::SetSecurityQuestions => "/login/security-questions",
+            Self::ChangePassword => "/login/password",
+        }
+    }
+}
+
+/// Stands in for a proved password while the user completes one action.
+pub struct Ticket {
+    pub user: UserKey,
+    pub action: Action,
+    pub return_to: Option<String>,
+    pub expires_at: Time,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Question {
+    pub id: String,
+    pub text: String,
+}
+
+impl Question {
+    /// The most that one user may have answered.
+    pub const MAX_PER_USER: usize = 5;
+}
+
+/// The question's text is kept with the answer, so editing the site's list orphans nothing.
+#[derive(Clone, PartialEq)]
+pub struct StoredAnswer {
+    pub question: Question,
+    pub hash: String,
+}

@@ -1,0 +1,63 @@
+//! The record of logins and changes.
+
+use std::net::IpAddr;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Time, UserId};
+
+/// Where a request came from.
+#[derive(Clone, Debug)]
+pub struct Caller {
+    pub address: IpAddr,
+    pub request_id: String,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct AuditEntry {
+    pub at: Time,
+    /// `login`, or a change such as `user.deactivate`.
+    pub event: String,
+    /// The user it concerns. What was typed for an unknown user is never kept.
+    pub user_id: Option<UserId>,
+    /// Who made a change.
+    pub actor: Option<String>,
+    /// Of a login: `authenticated`, a code or an action.
+    pub outcome: Option<String>,
+    /// The stage that decided a login.
+    pub stage: Option<String>,
+    pub address: Option<String>,
+    pub request_id: Option<String>,
+    pub detail: Option<String>,
+}
+
+impl AuditEntry {
+    pub const LOGIN: &str = "login";
+
+    pub fn new(at: Time, event: &str, user_id: Option<&UserId>, caller: Option<&Caller>) -> Self {
+        Self {
+            at,
+            event: event.into(),
+            user_id: user_id.cloned(),
+            actor: None,
+            outcome: None,
+            stage: None,
+            address: caller.map(|caller| caller.address.to_string()),
+            request_id: caller.map(|caller| caller.request_id.clone()),
+            detail: None,
+        }
+    }
+
+    /// A change that users made to themselves.
+    pub fn own(at: Time, event: &str, user_id: &UserId, caller: &Caller) -> Self {
+        Self {
+            actor: Some(user_id.to_string()),
+            ..Self::new(at, event, Some(user_id), Some(caller))
+        }
+    }
+
+    pub fn detailing(self, detail: impl ToString) -> Self {
+        Self { detail: Some(detail.to_string()).filter(|detail| !detail.is_empty()), ..self }
+    }
+}

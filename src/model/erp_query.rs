@@ -1,0 +1,142 @@
+//! The three queries that a site edits, and where their `:account` placeholders are.
+
+const PLACEHOLDER: &str = ":account";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QueryKind {
+    Account,
+    Billing,
+    Shipping,
+}
+
+impl QueryKind {
+    pub const ALL: [Self; 3] = [Self::Account, Self::Billing, Self::Shipping];
+
+    pub const fn setting(self) -> &'static str {
+        match self {
+            Self::Account => "erp.account_query",
+            Self::Billing => "erp.billing_query",
+            Self::Shipping => "erp.shipping_query",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ErpQuery {
+    pub kind: QueryKind,
+    /// The SQL around the placeholders, without its comments.
+    pieces: Vec<String>,
+}
+
+impl ErpQuery {
+    pub fn built_in(kind: QueryKind) -> Self {
+        let sql = match kind {
+            QueryKind::Account => include_str!("../../config/erp/account.sql"),
+            QueryKind::Billing => include_str!("../../config/erp/billing.sql"),
+            QueryKind::Shipping => include_str!("../../config/erp/shipping.sql"),
+        };
+        Self { kind, pieces: split(sql).unwrap_or_default() }
+    }
+
+    pub fn parse(kind: QueryKind, sql: &str) -> Result<Self, &'static str> {
+        let pieces = split(sql)?;
+        if pieces.len() < 2 {
+            return Err("the query never uses :account, so every customer would get the same rows");
+        }
+        Ok(Self { kind, pieces })
+    }
+
+    /// The SQL with a driver's own marker for each placeholder.
+    pub fn with_marker(&self, marker: &str) -> String {
+        self.pieces.join(marker)
+    }
+
+    #[cfg(any(test, feature = "odbc"))]
+    pub fn placeholders(&self) -> usize {
+        self.pieces.len() - 1
+    }
+}
+
+/// Comments are dropped, since some ODBC drivers take a `?` or a quote in one for SQL.
+/// So is a final `;`, which Oracle and Db2 refuse.
+fn split(sql: &str) -> Result<Vec<String>, &'static str> {
+    let mut pieces = Vec::new();
+    let mut piece = String::new();
+    let mut rest = sql;
+    while !rest.is_empty() {
+        let (token, after) = rest.split_at(token_length(rest)?);
+        let is_comment = token.starts_with("--") || token.starts_with("/*");
+        let is_optimizer_hint = token.starts_with("/*+");
+        if token.eq_ignore_ascii_case(PLACEHOLDER) {
+            pieces.push(std::mem::take(&mut piece));
+        } else if token == "?" || is_numbered_marker(token) {
+            return Err("the only parameter that a query may use is :account");
+        } else {
+            piece.push_str(if is_comment && !is_optimizer_hint { " " } else { token });
+        }
+        rest = after;
+    }
+    pieces.push(piece.trim_end_matches(|c: char| c == ';' || c.is_whitespace()).to_owned());
+    Ok(pieces)
+}
+
+fn is_numbered_marker(token: &str) -> bool {
+    token.strip_prefix('$').is_some_and(|number| number.parse::<u32>().is_ok())
+}
+
+/// The length of the string, quoted name, comment, word or single character that starts `sql`.
+fn token_length(sql: &str) -> Result<usize, &'static str> {
+    let through = |from: usize, end: &str| sql[from..].find(end).map(|at| from + at + end.len());
+    let word_from = |from: usize| {
+        let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '$' | '#');
+        sql[from..].find(|c| !in_word(c)).map_or(sql.len(), |at| from + at)
+    };
+    let length = match sql.as_bytes() {
+        [b'\'', ..] => through(1, "'"),
+        [b'"', ..] => through(1, "\""),
+        [b'[', ..] if !sql[1..].trim_start().starts_with(':') => through(1, "]"),
+        [b'e' | b'E', b'\'', ..] => escaped_string_length(sql),
+        [b'q' | b'Q', b'\'', open, ..] if open.is_ascii_punctuation() => {
+            let pairs = [(b'[', ']'), (b'(', ')'), (b'{', '}'), (b'<', '>')];
+            let close =
+                pairs.iter().find(|pair| pair.0 == *open).map_or(char::from(*open), |pair| pair.1);
+            through(3, &format!("{close}'"))
+        }
+        [b'-', b'-', ..] => Some(sql.find('\n').unwrap_or(sql.len())),
+        [b'/', b'*', ..] => nested_comment_length(sql).or_else(|| through(2, "*/")),
+        [b':', b':', ..] => Some(word_from(2)),
+        [b':', ..] => Some(word_from(1)),
+        [b'$', ..] => match sql[1..word_from(1)].find('$') {
+            Some(tag_length) => through(tag_length + 2, &sql[..tag_length + 2]),
+            None => Some(word_from(1)),
+        },
+        _ => Some(word_from(0).max(sql.chars().next().map_or(1, char::len_utf8))),
+    };
+    length.ok_or("a string, a quoted name or a comment in the query is never closed")
+}
+
+/// PostgreSQL's `E'...'`, in which a backslash escapes a quote.
+fn escaped_string_length(sql: &str) -> Option<usize> {
+    let bytes = sql.as_bytes();
+    let mut at = 2;
+    loop {
+        match (bytes.get(at)?, bytes.get(at + 1)) {
+            (b'\\', _) | (b'\'', Some(b'\'')) => at += 2,
+            (b'\'', _) => return Some(at + 1),
+            _ => at += 1,
+        }
+    }
+}
+
+/// SQL Server, PostgreSQL and Db2 nest block comments.
+fn nested_comment_length(sql: &str) -> Option<usize> {
+    let (mut at, mut depth) = (2, 1);
+    while depth > 0 {
+        match sql.as_bytes().get(at..at + 2)? {
+            b"/*" => (at, depth) = (at + 2, depth + 1),
+            b"*/" => (at, depth) = (at + 2, depth - 1),
+            _ => at += 1,
+        }
+    }
+    Some(at)
+}

@@ -1,0 +1,31 @@
+//! Plain types and pure rules. Nothing here does I/O or imports from the rest of the crate.
+
+mod account;
+mod action;
+mod address;
+mod audit;
+mod code;
+pub mod erp_query;
+mod letter;
+pub mod network;
+mod secret;
+mod session;
+pub mod text;
+mod time;
+mod user;
+mod user_id;
+
+pub use account::{Account, AccountId};
+pub use action::{Action, Question, StoredAnswer, Ticket};
+pub use address::{Address, AddressBook, AddressKind, AddressNumber, Location, Shipment};
+pub use audit::{AuditEntry, Caller};
+pub use code::Code;
+pub use letter::{Letter, Recipient};
+pub use network::Block;
+pub use secret::{Secret, Token, TokenHash};
+pub use session::{Identity, Session};
+pub use time::{Clock, Time};
+pub use user::{
+    ADMIN_ROLE, Deactivation, DeactivationCause, LOCKOUT_REASON, Status, TermsAcceptance, User,
+};
+pub use user_id::{UserId, UserKey};

@@ -1,0 +1,30 @@
+//! Who is signed in.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{ADMIN_ROLE, AccountId, AddressNumber, Time, TokenHash, UserId, UserKey};
+
+/// What the portal is told about a signed-in user.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Identity {
+    pub user_id: UserId,
+    pub email: Option<String>,
+    pub authorization_type: String,
+    pub web_account_id: AccountId,
+    pub ship_to: Option<AddressNumber>,
+    pub bill_to: Option<AddressNumber>,
+}
+
+impl Identity {
+    pub fn is_admin(&self) -> bool {
+        self.authorization_type == ADMIN_ROLE
+    }
+}
+
+pub struct Session {
+    pub hash: TokenHash,
+    pub user: UserKey,
+    pub identity: Identity,
+    pub expires_at: Time,
+}

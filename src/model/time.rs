@@ -1,0 +1,114 @@
+//! Instants, and the clock that every rule is handed so that tests can move time.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use serde::{Serialize, Serializer};
+use utoipa::ToSchema;
+
+const MICROS_PER_SECOND: i64 = 1_000_000;
+const MICROS_PER_DAY: i64 = 86_400 * MICROS_PER_SECOND;
+
+/// An instant, shown as RFC 3339 in UTC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+#[schema(value_type = String, format = DateTime)]
+pub struct Time(i64);
+
+impl Time {
+    pub const fn from_micros(micros: i64) -> Self {
+        Self(micros)
+    }
+
+    pub const fn micros(self) -> i64 {
+        self.0
+    }
+
+    /// Zero when `earlier` is in fact later.
+    pub fn since(self, earlier: Self) -> Duration {
+        Duration::from_micros(u64::try_from(self.0.saturating_sub(earlier.0)).unwrap_or(0))
+    }
+
+    /// The difference between the two UTC dates, whatever the times of day.
+    pub fn days_since(self, earlier: Self) -> i64 {
+        self.0.div_euclid(MICROS_PER_DAY) - earlier.0.div_euclid(MICROS_PER_DAY)
+    }
+
+    pub fn rounded_down_to(self, step: Duration) -> Self {
+        Self(self.0 - self.0.rem_euclid(micros(step).max(1)))
+    }
+
+    /// UTC, in a `strftime` pattern.
+    pub fn format(self, pattern: &str) -> String {
+        let seconds = self.0.div_euclid(MICROS_PER_SECOND);
+        let timestamp = jiff::Timestamp::from_second(seconds).unwrap_or(jiff::Timestamp::MAX);
+        timestamp.strftime(pattern).to_string()
+    }
+}
+
+fn micros(duration: Duration) -> i64 {
+    i64::try_from(duration.as_micros()).unwrap_or(i64::MAX)
+}
+
+impl Add<Duration> for Time {
+    type Output = Self;
+    fn add(self, duration: Duration) -> Self {
+        Self(self.0.saturating_add(micros(duration)))
+    }
+}
+
+impl Sub<Duration> for Time {
+    type Output = Self;
+    fn sub(self, duration: Duration) -> Self {
+        Self(self.0.saturating_sub(micros(duration)))
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.format("%Y-%m-%dT%H:%M:%SZ"))
+    }
+}
+
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// The system's clock by default; for tests, one that moves only when told to.
+#[derive(Clone, Default)]
+pub struct Clock {
+    manual: Option<Arc<AtomicI64>>,
+    last_stamp: Arc<AtomicI64>,
+}
+
+impl Clock {
+    pub fn manual(unix_seconds: i64) -> Self {
+        let start = AtomicI64::new(unix_seconds * MICROS_PER_SECOND);
+        Self { manual: Some(Arc::new(start)), ..Self::default() }
+    }
+
+    /// Has no effect on the system's clock.
+    pub fn advance(&self, by: Duration) {
+        if let Some(manual) = &self.manual {
+            manual.fetch_add(micros(by), Ordering::SeqCst);
+        }
+    }
+
+    #[expect(clippy::disallowed_methods, reason = "the one place that reads the system's clock")]
+    pub(crate) fn now(&self) -> Time {
+        Time(match &self.manual {
+            Some(manual) => manual.load(Ordering::SeqCst),
+            None => micros(SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()),
+        })
+    }
+
+    /// Like `now`, but later than every earlier stamp, so that two stamps always have an order.
+    pub(crate) fn stamp(&self) -> Time {
+        self.last_stamp.fetch_max(self.now().0, Ordering::SeqCst);
+        Time(self.last_stamp.fetch_add(1, Ordering::SeqCst))
+    }
+}

@@ -1,0 +1,153 @@
+//! A person who signs in.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{AccountId, AddressNumber, Time, UserId, UserKey, text};
+
+pub const ADMIN_ROLE: &str = "Internal_Admin";
+const DEFAULT_ROLE: &str = "Customer";
+pub const LOCKOUT_REASON: &str = "Max unsuccessful attempts reached.";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub enum Status {
+    Active,
+    Inactive,
+}
+
+impl Status {
+    pub fn active_if(active: bool) -> Self {
+        if active { Self::Active } else { Self::Inactive }
+    }
+
+    pub fn is_active(self) -> bool {
+        self == Self::Active
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct User {
+    pub key: UserKey,
+    pub id: UserId,
+    pub email: Option<String>,
+    pub role: String,
+    pub account_id: Option<AccountId>,
+    pub password_hash: Option<String>,
+    /// Rises with each new password, but not when the same one is hashed again.
+    pub password_version: i64,
+    pub password_changed_at: Time,
+    /// A digest of the hash that an import brought, for as long as that password is in force.
+    pub password_import: Option<String>,
+    pub force_password_change: bool,
+    /// Wrong passwords that count toward lockout.
+    pub failure_count: i64,
+    /// Wrong passwords in a row that lockout does not count.
+    pub uncounted_failures: i64,
+    pub last_uncounted_failure_at: Option<Time>,
+    pub deactivation: Option<Deactivation>,
+    pub terms: Option<TermsAcceptance>,
+    pub ship_to: Option<AddressNumber>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Deactivation {
+    pub cause: DeactivationCause,
+    pub at: Time,
+    pub reason: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DeactivationCause {
+    Lockout,
+    Admin,
+    Import,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TermsAcceptance {
+    pub version: String,
+    pub at: Time,
+    pub address: Option<String>,
+}
+
+impl User {
+    pub fn new(id: UserId, now: Time) -> Self {
+        Self {
+            key: id.key(),
+            id,
+            email: None,
+            role: DEFAULT_ROLE.into(),
+            account_id: None,
+            password_hash: None,
+            password_version: 0,
+            password_changed_at: now,
+            password_import: None,
+            force_password_change: false,
+            failure_count: 0,
+            uncounted_failures: 0,
+            last_uncounted_failure_at: None,
+            deactivation: None,
+            terms: None,
+            ship_to: None,
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.deactivation.is_none()
+    }
+
+    pub fn status(&self) -> Status {
+        Status::active_if(self.is_active())
+    }
+
+    pub fn is_admin(&self) -> bool {
+        self.role == ADMIN_ROLE
+    }
+
+    pub fn clear_failures(&mut self) {
+        self.failure_count = 0;
+        self.uncounted_failures = 0;
+        self.last_uncounted_failure_at = None;
+    }
+
+    pub fn reactivate(&mut self) {
+        self.deactivation = None;
+        self.clear_failures();
+    }
+
+    /// After an edit: an admin defaults to the internal account, and a ship-to does not outlive its account.
+    pub fn settle_account(&mut self, former: Option<&AccountId>) {
+        if self.is_admin() {
+            self.account_id.get_or_insert_with(AccountId::internal);
+        }
+        if self.account_id.as_ref() != former {
+            self.ship_to = None;
+        }
+    }
+
+    /// Free text, except that the admin role has one spelling.
+    pub fn parse_role(typed: &str) -> Result<String, String> {
+        let role = text::required_line("An authorization type", typed, 100)?;
+        Ok(if role.eq_ignore_ascii_case(ADMIN_ROLE) { ADMIN_ROLE.into() } else { role })
+    }
+
+    /// Blank means none.
+    pub fn parse_email(typed: &str) -> Result<Option<String>, String> {
+        let email = text::line("An email address", typed, 254)?;
+        if email.is_empty() {
+            return Ok(None);
+        }
+        match email.parse::<lettre::Address>() {
+            Ok(_) => Ok(Some(email)),
+            Err(_) => Err("An email address looks like name@example.com.".into()),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Stacks the built-in defaults, the site's file and the environment into one flat map.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use config::{FileFormat, Format, Value, ValueKind};
+
+use crate::model::text;
+
+pub type Values = BTreeMap<String, Value>;
+
+const DEFAULTS: &str = include_str!("../../config/default.toml");
+
+/// Settings that can be given in place or as the path of a file.
+pub const FILE_FORMS: [(&str, &str); 8] = [
+    ("terms.text", "terms.file"),
+    ("database.url", "database.url_file"),
+    ("erp.url", "erp.url_file"),
+    ("erp.account_query", "erp.account_query_file"),
+    ("erp.billing_query", "erp.billing_query_file"),
+    ("erp.shipping_query", "erp.shipping_query_file"),
+    ("mail.username", "mail.username_file"),
+    ("mail.password", "mail.password_file"),
+];
+
+#[derive(Clone, Default)]
+pub struct Layers {
+    pub values: Values,
+    pub problems: Vec<String>,
+}
+
+impl Layers {
+    pub fn defaults() -> Self {
+        Self::default().with_toml("the built-in defaults", DEFAULTS)
+    }
+
+    pub fn with_file(mut self, path: &Path) -> Self {
+        match read_text(path) {
+            Ok(toml) => return self.with_toml(&path.display().to_string(), &toml),
+            Err(problem) => self.problems.push(problem),
+        }
+        self
+    }
+
+    pub fn with_toml(mut self, name: &str, toml: &str) -> Self {
+        match FileFormat::Toml.parse(None, toml) {
+            Ok(table) => {
+                let mut layer = Values::new();
+                flatten("", table, &mut layer);
+                self.lay(layer);
+            }
+            Err(error) => self.problems.push(format!("{name}: {}", without_excerpt(&*error))),
+        }
+        self
+    }
+
+    /// Values stay text here, so that `007` is not read as 7.
+    pub fn with_variables(mut self, variables: impl Iterator<Item = (String, String)>) -> Self {
+        let mut layer = Values::new();
+        for (name, value) in variables {
+            let Some(key) = name.strip_prefix("ANTEROOM_").map(str::to_lowercase) else { continue };
+            // Kubernetes sets ANTEROOM_PORT and the like, so only names in a section are ours.
+            let section = format!("[{}]", key.split('_').next().unwrap_or_default());
+            if key.contains("__") {
+                layer.insert(key.replace("__", "."), value.into());
+            } else if DEFAULTS.contains(&section) {
+                self.problems.push(format!("{name}: put two underscores after the section's name"));
+            }
+        }
+        self.lay(layer);
+        self
+    }
+
+    pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.lay(Values::from([(key.to_owned(), value.into())]));
+        self
+    }
+
+    fn lay(&mut self, layer: Values) {
+        for (inline, file) in FILE_FORMS {
+            match (layer.contains_key(inline), layer.contains_key(file)) {
+                (true, true) => self.problems.push(format!("{inline}: set it or {file}, not both")),
+                (true, false) => drop(self.values.remove(file)),
+                (false, true) => drop(self.values.remove(inline)),
+                (false, false) => {}
+            }
+        }
+        self.values.extend(layer);
+    }
+}
+
+pub fn read_text(path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path).map_err(|error| error.to_string());
+    bytes.and_then(|bytes| text::decode(&bytes)).map_err(|why| format!("{}: {why}", path.display()))
+}
+
+fn flatten(prefix: &str, table: config::Map<String, Value>, into: &mut Values) {
+    for (name, value) in table {
+        let key = format!("{prefix}{name}");
+        match value.kind {
+            ValueKind::Table(inner) => flatten(&format!("{key}."), inner, into),
+            _ => drop(into.insert(key, value)),
+        }
+    }
+}
+
+/// The parser quotes the offending line, which may hold a password.
+fn without_excerpt(error: &dyn std::error::Error) -> String {
+    let is_excerpt = |line: &str| {
+        line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()).starts_with('|')
+    };
+    error.to_string().lines().filter(|line| !is_excerpt(line)).collect::<Vec<_>>().join(": ")
+}

@@ -1,0 +1,79 @@
+//! Every setting, typed and checked. `config/default.toml` has the defaults and their meaning.
+
+mod layers;
+mod reader;
+mod rules;
+mod services;
+mod site;
+mod urls;
+
+use std::fmt;
+use std::time::Duration;
+
+pub use layers::Layers;
+use reader::Reader;
+pub use rules::{LoginSettings, PasswordSettings, SessionSettings, TermsSettings};
+pub use services::{
+    DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, MailSettings, MailTls, OnErpError,
+    SmtpServer,
+};
+pub use site::{PageSettings, ServerSettings};
+
+use crate::model::Action;
+
+pub struct Settings {
+    pub login: LoginSettings,
+    pub terms: TermsSettings,
+    pub password: PasswordSettings,
+    pub session: SessionSettings,
+    pub server: ServerSettings,
+    pub pages: PageSettings,
+    pub database: DatabaseSettings,
+    pub erp: ErpSettings,
+    pub mail: MailSettings,
+    pub audit_retention: Duration,
+    pub log_json: bool,
+    pub log_level: tracing::Level,
+    /// Allowed, but probably not meant.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub struct SettingsError(pub Vec<String>);
+
+impl fmt::Display for SettingsError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the settings need mending:\n  {}", self.0.join("\n  "))
+    }
+}
+
+impl Settings {
+    pub fn read(layers: Layers) -> Result<Self, SettingsError> {
+        let mut reader = Reader::new(layers);
+        let mut warnings = Vec::new();
+        let parse_level = |text: &str| text.parse::<tracing::Level>();
+        let settings = Self {
+            login: LoginSettings::read(&mut reader, &mut warnings),
+            terms: TermsSettings::read(&mut reader),
+            password: PasswordSettings::read(&mut reader, &mut warnings),
+            session: SessionSettings::read(&mut reader),
+            server: ServerSettings::read(&mut reader, &mut warnings),
+            pages: PageSettings::read(&mut reader),
+            database: DatabaseSettings::read(&mut reader),
+            erp: ErpSettings::read(&mut reader),
+            mail: MailSettings::read(&mut reader, &mut warnings),
+            audit_retention: reader.positive_duration("audit.retention"),
+            log_json: reader.choice("log.format", [("text", false), ("json", true)]),
+            log_level: reader.required("log.level", parse_level).unwrap_or(tracing::Level::INFO),
+            warnings,
+        };
+        let problems = reader.finish();
+        if problems.is_empty() { Ok(settings) } else { Err(SettingsError(problems)) }
+    }
+
+    /// Where a browser completes an action: the portal's own page, or ours.
+    pub fn page_for(&self, action: Action) -> String {
+        let own = self.pages.own_page(action).map(str::to_owned);
+        own.unwrap_or_else(|| self.server.public_url.join(action.page_route()))
+    }
+}

@@ -1,0 +1,175 @@
+//! Reads typed values out of the flat map, and keeps going so that every problem is reported.
+//!
+//! `config`'s own conversions are too forgiving: they read `off` and `-1.0` as 0.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::str::FromStr;
+use std::time::Duration;
+
+use config::{Value, ValueKind};
+use serde::de::DeserializeOwned;
+
+use super::layers::{self, FILE_FORMS, Layers, Values};
+use crate::model::text;
+
+pub struct Reader {
+    unread: Values,
+    known: Vec<&'static str>,
+    problems: Vec<String>,
+}
+
+impl Reader {
+    pub fn new(layers: Layers) -> Self {
+        let known = FILE_FORMS.iter().map(|(_, file)| *file).collect();
+        Self { unread: layers.values, known, problems: layers.problems }
+    }
+
+    pub fn problem(&mut self, key: &str, problem: impl Display) {
+        self.problems.push(format!("{key}: {problem}"));
+    }
+
+    fn take(&mut self, key: &'static str) -> Option<Value> {
+        self.known.push(key);
+        self.unread.remove(key)
+    }
+
+    /// The value as written, or the content of its file form. Empty when unset.
+    pub fn text(&mut self, key: &'static str) -> String {
+        let value = self.take(key);
+        let file_key = FILE_FORMS.iter().find(|(inline, _)| *inline == key).map(|(_, file)| *file);
+        let from_file =
+            file_key.and_then(|file_key| Some((file_key, self.unread.remove(file_key)?)));
+        let (key, text) = match (from_file, value) {
+            (Some((file_key, path)), _) => {
+                let content = scalar(path).and_then(|path| layers::read_text(Path::new(&path)));
+                (file_key, content.map(|content| content.trim_end_matches('\n').to_owned()))
+            }
+            (None, Some(value)) => (key, scalar(value)),
+            (None, None) => return String::new(),
+        };
+        self.or_report(key, text).unwrap_or_default()
+    }
+
+    pub fn or_report<T>(&mut self, key: &str, result: Result<T, impl Display>) -> Option<T> {
+        result.map_err(|problem| self.problem(key, problem)).ok()
+    }
+
+    /// `None` when the value is blank or wrong.
+    pub fn optional<T, E: Display>(
+        &mut self,
+        key: &'static str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        let text = self.text(key);
+        if text.trim().is_empty() { None } else { self.or_report(key, parse(text.trim())) }
+    }
+
+    /// `None` only after a problem, so whatever stands in for it is never used.
+    pub fn required<T, E: Display>(
+        &mut self,
+        key: &'static str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        let problems_before = self.problems.len();
+        let value = self.optional(key, parse);
+        if value.is_none() && self.problems.len() == problems_before {
+            self.problem(key, "may not be empty");
+        }
+        value
+    }
+
+    pub fn flag(&mut self, key: &'static str) -> bool {
+        let parse =
+            |text: &str| text::parse_flag(text).ok_or_else(|| expected("true or false", text));
+        self.required(key, parse).unwrap_or_default()
+    }
+
+    pub fn number<T>(&mut self, key: &'static str, range: RangeInclusive<T>) -> T
+    where
+        T: FromStr + PartialOrd + Display + Copy,
+    {
+        let wanted = format!("a whole number from {} to {}", range.start(), range.end());
+        let parse = |text: &str| {
+            text.parse().ok().filter(|n| range.contains(n)).ok_or_else(|| expected(&wanted, text))
+        };
+        self.required(key, parse).unwrap_or(*range.start())
+    }
+
+    pub fn duration(&mut self, key: &'static str) -> Duration {
+        self.required(key, text::parse_duration).unwrap_or_default()
+    }
+
+    pub fn positive_duration(&mut self, key: &'static str) -> Duration {
+        self.required(key, parse_positive_duration).unwrap_or_default()
+    }
+
+    pub fn choice<T: Copy, const N: usize>(
+        &mut self,
+        key: &'static str,
+        choices: [(&str, T); N],
+    ) -> T {
+        let parse = |text: &str| {
+            let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+            let names = choices.map(|(name, _)| name).join(", ");
+            found.map(|(_, value)| *value).ok_or_else(|| expected(&format!("one of {names}"), text))
+        };
+        self.required(key, parse).unwrap_or(choices[0].1)
+    }
+
+    /// An array, or one text with commas between the items, which suits a variable.
+    pub fn list<T>(&mut self, key: &'static str, parse: fn(&str) -> Result<T, String>) -> Vec<T> {
+        let items = match self.take(key) {
+            None => Ok(Vec::new()),
+            Some(Value { kind: ValueKind::Array(items), .. }) => {
+                items.into_iter().map(scalar).collect()
+            }
+            Some(value) => scalar(value).map(|text| {
+                serde_json::from_str(&text)
+                    .unwrap_or_else(|_| text.split(',').map(str::to_owned).collect())
+            }),
+        };
+        let items: Vec<String> = self.or_report(key, items).unwrap_or_default();
+        let items = items.iter().map(|item| item.trim()).filter(|item| !item.is_empty());
+        let parse = |item: &str| parse(item).map_err(|problem| format!("{item:?}: {problem}"));
+        items.filter_map(|item| self.or_report(key, parse(item))).collect()
+    }
+
+    /// An array of tables, or the same as JSON text.
+    pub fn records<T: DeserializeOwned>(&mut self, key: &'static str) -> Vec<T> {
+        let records = match self.take(key) {
+            None => Ok(Vec::new()),
+            Some(Value { kind: ValueKind::String(json), .. }) => {
+                serde_json::from_str(&json).map_err(|error| error.to_string())
+            }
+            Some(value) => value.try_deserialize().map_err(|error| error.to_string()),
+        };
+        self.or_report(key, records).unwrap_or_default()
+    }
+
+    /// Every problem met, and one for each key that nothing read.
+    pub fn finish(mut self) -> Vec<String> {
+        for key in self.unread.keys() {
+            let distance = |known: &&&str| strsim::levenshtein(&key.to_lowercase(), known);
+            let nearest =
+                self.known.iter().min_by_key(distance).filter(|known| distance(known) <= 4);
+            let hint = nearest.map(|known| format!("; did you mean {known}?")).unwrap_or_default();
+            self.problems.push(format!("{}: unknown setting{hint}", text::printable(key)));
+        }
+        self.problems
+    }
+}
+
+pub fn parse_positive_duration(text: &str) -> Result<Duration, String> {
+    let duration = text::parse_duration(text)?;
+    if duration.is_zero() { Err("must be longer than 0".into()) } else { Ok(duration) }
+}
+
+fn expected(what: &str, found: &str) -> String {
+    format!("expected {what}, found {found:?}")
+}
+
+fn scalar(value: Value) -> Result<String, String> {
+    value.into_string().map_err(|_| "expected a single value, not a list".into())
+}

@@ -1,0 +1,136 @@
+//! The settings that shape a login.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use super::reader::{Reader, parse_positive_duration};
+use crate::model::{Question, Secret, text};
+
+pub struct LoginSettings {
+    /// `None` when lockout is off.
+    pub lockout_limit: Option<i64>,
+    pub unlock_after: Option<Duration>,
+    pub uniform_errors: bool,
+    pub force_terms: bool,
+    /// 0 when questions are not forced.
+    pub required_answers: usize,
+    pub questions: Vec<Question>,
+    /// `None` when passwords do not expire.
+    pub expire_in_days: Option<i64>,
+    /// 0 when the throttle is off.
+    pub failures_per_minute: usize,
+}
+
+impl LoginSettings {
+    pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
+        let enforce = reader.flag("login.enforce_unsuccessful_attempts");
+        let written = reader.text("login.max_unsuccessful_attempts");
+        let limit = written.trim().parse::<i64>().ok().filter(|limit| *limit > 0);
+        if enforce && limit.is_none() {
+            warnings.push(format!(
+                "login.max_unsuccessful_attempts: {written:?} is not a whole number above 0, so lockout is off"
+            ));
+        }
+        let unlock_after = |text: &str| match text.to_ascii_lowercase().as_str() {
+            "never" => Ok(None),
+            _ => parse_positive_duration(text)
+                .map(Some)
+                .map_err(|why| format!("{why}, or \"never\"")),
+        };
+        let answers = reader.number("login.security_questions", 1..=Question::MAX_PER_USER);
+        let days = reader.number("login.expire_in_days", 0..=36_500);
+        Self {
+            lockout_limit: limit.filter(|_| enforce),
+            unlock_after: reader.optional("login.unlock_after", unlock_after).flatten(),
+            uniform_errors: reader.flag("login.uniform_errors"),
+            force_terms: reader.flag("login.force_terms_accept"),
+            required_answers: if reader.flag("login.force_security_questions") {
+                answers
+            } else {
+                0
+            },
+            questions: read_questions(reader, answers),
+            expire_in_days: reader.flag("login.force_password_change").then_some(days),
+            failures_per_minute: reader.number("throttle.failures_per_minute", 0..=1_000_000),
+        }
+    }
+}
+
+fn read_questions(reader: &mut Reader, required: usize) -> Vec<Question> {
+    const KEY: &str = "questions.list";
+    let questions: Vec<Question> = reader.records(KEY);
+    let mut ids = HashSet::new();
+    for question in &questions {
+        if question.id.is_empty() || question.text.trim().is_empty() || !ids.insert(&question.id) {
+            reader.problem(KEY, format!("{:?} needs a text and an id of its own", question.id));
+        }
+    }
+    if questions.len() < required {
+        reader
+            .problem(KEY, format!("has fewer questions than login.security_questions, {required}"));
+    }
+    questions
+}
+
+pub struct TermsSettings {
+    pub version: String,
+    pub text: String,
+}
+
+impl TermsSettings {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        let version = |typed: &str| text::line("A version", typed, 100);
+        let whole = |text: &str| Ok::<_, String>(text.to_owned());
+        Self {
+            version: reader.required("terms.version", version).unwrap_or_default(),
+            text: reader.required("terms.text", whole).unwrap_or_default(),
+        }
+    }
+}
+
+pub struct PasswordSettings {
+    pub min_length: usize,
+    pub history: usize,
+    pub memory_kib: u32,
+    pub iterations: u32,
+    pub max_queue: usize,
+}
+
+impl PasswordSettings {
+    pub const MAX_MEMORY_KIB: u32 = 1 << 20;
+    pub const MAX_ITERATIONS: u32 = 100;
+
+    pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
+        let settings = Self {
+            min_length: reader.number("password.min_length", 1..=Secret::MAX_CHARS),
+            history: reader.number("password.history", 0..=24),
+            memory_kib: reader.number("password.memory_kib", 8..=Self::MAX_MEMORY_KIB),
+            iterations: reader.number("password.iterations", 1..=Self::MAX_ITERATIONS),
+            max_queue: reader.number("password.max_queue", 1..=100_000),
+        };
+        // The least work among the settings that OWASP counts as equal: 7 MiB, five times.
+        if settings.memory_kib * settings.iterations < 7168 * 5 {
+            warnings.push(
+                "password.memory_kib: with password.iterations, below OWASP's minimum".into(),
+            );
+        }
+        settings
+    }
+}
+
+pub struct SessionSettings {
+    pub idle: Duration,
+    pub lifetime: Duration,
+    pub cookie_domain: Option<String>,
+}
+
+impl SessionSettings {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        let domain = |text: &str| super::urls::parse_host(text.trim_start_matches('.'));
+        Self {
+            idle: reader.positive_duration("session.idle"),
+            lifetime: reader.positive_duration("session.lifetime"),
+            cookie_domain: reader.optional("session.cookie_domain", domain),
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! The settings for what Anteroom talks to: its database, the ERP and the mail server.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use lettre::message::Mailbox;
+
+use super::reader::Reader;
+use crate::model::Secret;
+use crate::model::erp_query::{ErpQuery, QueryKind};
+
+#[derive(Clone)]
+pub enum DatabaseUrl {
+    Sqlite(PathBuf),
+    Postgres(Secret),
+}
+
+impl DatabaseUrl {
+    /// Problems never quote the URL: it may hold a password.
+    fn parse(url: &str) -> Result<Self, &'static str> {
+        if let Some(rest) = url.strip_prefix("sqlite:") {
+            let path =
+                rest.strip_prefix("//").unwrap_or(rest).split('?').next().unwrap_or_default();
+            return match path {
+                "" | ":memory:" => Err("SQLite needs the path of a file"),
+                path => Ok(Self::Sqlite(path.into())),
+            };
+        }
+        match url::Url::parse(url) {
+            Ok(parsed) if matches!(parsed.scheme(), "postgres" | "postgresql") => {
+                Ok(Self::Postgres(Secret::new(url)))
+            }
+            _ => Err("expected sqlite://PATH or postgres://USER:PASSWORD@HOST/NAME, \
+                      with special characters in the password percent-encoded"),
+        }
+    }
+}
+
+pub struct DatabaseSettings {
+    pub url: DatabaseUrl,
+    pub max_connections: u32,
+}
+
+impl DatabaseSettings {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        let url = reader.required("database.url", DatabaseUrl::parse);
+        Self {
+            url: url.unwrap_or(DatabaseUrl::Sqlite(PathBuf::new())),
+            max_connections: reader.number("database.max_connections", 2..=500),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum ErpUrl {
+    Sqlx(DatabaseUrl),
+    #[cfg(feature = "odbc")]
+    Odbc(Secret),
+}
+
+impl ErpUrl {
+    fn parse(url: &str) -> Result<Self, String> {
+        match url.strip_prefix("odbc:") {
+            #[cfg(feature = "odbc")]
+            Some(connection_string) => Ok(Self::Odbc(Secret::new(connection_string))),
+            #[cfg(not(feature = "odbc"))]
+            Some(_) => Err("this build has no ODBC driver; build it with `--features odbc`".into()),
+            None => DatabaseUrl::parse(url)
+                .map(Self::Sqlx)
+                .map_err(|problem| format!("{problem}; or odbc:CONNECTION STRING")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnErpError {
+    UseStored,
+    Deny,
+}
+
+#[derive(Clone)]
+pub struct ErpSettings {
+    pub url: Option<ErpUrl>,
+    pub timeout: Duration,
+    pub on_error: OnErpError,
+    pub max_stale: Duration,
+    pub refresh_interval: Duration,
+    pub max_connections: usize,
+    pub account_query: ErpQuery,
+    pub billing_query: ErpQuery,
+    pub shipping_query: ErpQuery,
+}
+
+impl ErpSettings {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        let mut query = |kind: QueryKind| {
+            let edited = reader.optional(kind.setting(), |sql| ErpQuery::parse(kind, sql));
+            edited.unwrap_or_else(|| ErpQuery::built_in(kind))
+        };
+        let on_error = [("use_stored", OnErpError::UseStored), ("deny", OnErpError::Deny)];
+        Self {
+            account_query: query(QueryKind::Account),
+            billing_query: query(QueryKind::Billing),
+            shipping_query: query(QueryKind::Shipping),
+            url: reader.optional("erp.url", ErpUrl::parse),
+            timeout: reader.positive_duration("erp.timeout"),
+            on_error: reader.choice("erp.on_error", on_error),
+            max_stale: reader.duration("erp.max_stale"),
+            refresh_interval: reader.duration("erp.refresh_interval"),
+            max_connections: reader.number("erp.max_connections", 1..=64),
+        }
+    }
+
+    pub fn query(&self, kind: QueryKind) -> &ErpQuery {
+        match kind {
+            QueryKind::Account => &self.account_query,
+            QueryKind::Billing => &self.billing_query,
+            QueryKind::Shipping => &self.shipping_query,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MailTls {
+    Implicit,
+    StartTls,
+    None,
+}
+
+pub struct MailSettings {
+    pub server: Option<SmtpServer>,
+    pub admin_email: Option<lettre::Address>,
+    pub timeout: Duration,
+}
+
+pub struct SmtpServer {
+    pub host: String,
+    pub port: u16,
+    pub tls: MailTls,
+    pub extra_root: Option<Vec<u8>>,
+    pub from: Mailbox,
+    pub login: Option<(String, Secret)>,
+}
+
+impl MailSettings {
+    pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
+        let settings = Self {
+            server: SmtpServer::read(reader, warnings),
+            admin_email: reader.optional("mail.admin_email", str::parse),
+            timeout: reader.positive_duration("mail.timeout"),
+        };
+        if settings.server.is_some() && settings.admin_email.is_none() {
+            warnings.push(
+                "mail.admin_email: not set, so mail for the site admin waits in the outbox".into(),
+            );
+        }
+        settings
+    }
+}
+
+impl SmtpServer {
+    fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Option<Self> {
+        let (tls, usual_port) = reader.choice(
+            "mail.tls",
+            [
+                ("implicit", (MailTls::Implicit, 465)),
+                ("starttls", (MailTls::StartTls, 587)),
+                ("none", (MailTls::None, 25)),
+            ],
+        );
+        let port = Some(reader.number("mail.port", 0..=u16::MAX)).filter(|port| *port != 0);
+        let extra_root = reader.optional("mail.ca_file", |path| std::fs::read(path));
+        let username = reader.text("mail.username");
+        let password = Secret::new(reader.text("mail.password"));
+        if username.is_empty() != password.expose().is_empty() {
+            reader.problem("mail.username", "set both it and mail.password, or neither");
+        }
+        if tls == MailTls::None && !username.is_empty() {
+            warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into());
+        }
+        let Some(host) = reader.optional("mail.host", super::urls::parse_host) else {
+            reader.optional("mail.from", str::parse::<Mailbox>);
+            return None;
+        };
+        Some(Self {
+            host: host.trim_matches(['[', ']']).to_owned(),
+            port: port.unwrap_or(usual_port),
+            tls,
+            extra_root,
+            from: reader.required("mail.from", str::parse)?,
+            login: (!username.is_empty()).then_some((username, password)),
+        })
+    }
+}

@@ -1,0 +1,85 @@
+use super::sql::{BATCH, sql, upsert};
+use super::value::{Row, values};
+use super::{Db, Result, Tx};
+use crate::model::{Account, AccountId};
+
+const COLUMNS: &str = "id, erp_number, name, disabled, missing_from_erp, confirmed_at, \
+    addresses_confirmed_at, addresses_digest";
+
+pub(super) fn from_row(row: &Row) -> Result<Account> {
+    Ok(Account {
+        id: row.get("id")?,
+        erp_number: row.maybe("erp_number")?,
+        name: row.get("name")?,
+        disabled: row.get("disabled")?,
+        missing_from_erp: row.get("missing_from_erp")?,
+        confirmed_at: row.maybe("confirmed_at")?,
+        addresses_confirmed_at: row.maybe("addresses_confirmed_at")?,
+        addresses_digest: row.maybe("addresses_digest")?,
+    })
+}
+
+impl Db {
+    /// Inside a transaction, also locks it.
+    pub async fn account(&mut self, id: &AccountId) -> Result<Option<Account>> {
+        sql!("SELECT * FROM accounts WHERE id = $1", id).locking().optional(self, from_row).await
+    }
+
+    pub async fn accounts(&mut self) -> Result<Vec<Account>> {
+        sql!("SELECT * FROM accounts ORDER BY id").all(self, from_row).await
+    }
+
+    /// At most one batch of ids. Inside a transaction, also locks them.
+    pub async fn accounts_among(&mut self, ids: &[&AccountId]) -> Result<Vec<Account>> {
+        sql!("SELECT * FROM accounts WHERE id IN")
+            .then_list(ids)
+            .locking()
+            .all(self, from_row)
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn next_account_id(&mut self) -> Result<AccountId> {
+        sql!("UPDATE counters SET value = value + 1 WHERE name = 'account' RETURNING value")
+            .one(self, |row| row.get("value").map(AccountId::from_serial))
+            .await
+    }
+
+    pub async fn move_account_counter_past(&mut self, serial: i64) -> Result<()> {
+        sql!("UPDATE counters SET value = $1 WHERE name = 'account' AND value < $1", serial)
+            .execute(self)
+            .await
+    }
+
+    /// Every path that changes an account comes through here, so each deactivation ends its sessions.
+    pub async fn save_account(&mut self, before: Option<&Account>, after: &Account) -> Result<()> {
+        self.save_accounts(&[(before, after)]).await
+    }
+
+    pub async fn save_accounts(&mut self, accounts: &[(Option<&Account>, &Account)]) -> Result<()> {
+        let changed: Vec<_> =
+            accounts.iter().filter(|(before, after)| *before != Some(after)).collect();
+        for batch in changed.chunks(BATCH) {
+            let rows = batch.iter().map(|(_, account)| {
+                values![
+                    account.id,
+                    account.erp_number,
+                    account.name,
+                    account.disabled,
+                    account.missing_from_erp,
+                    account.confirmed_at,
+                    account.addresses_confirmed_at,
+                    account.addresses_digest,
+                ]
+            });
+            upsert("accounts", COLUMNS, 1, rows).execute(self).await?;
+        }
+        for (before, after) in changed {
+            if before.is_some_and(Account::is_active) && !after.is_active() {
+                self.end_sessions_of_account(&after.id).await?;
+            }
+        }
+        Ok(())
+    }
+}

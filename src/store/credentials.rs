@@ -1,0 +1,74 @@
+//! What proves a user besides the current password: former ones, answers and familiar addresses.
+
+use std::net::IpAddr;
+
+use super::sql::sql;
+use super::{Db, Result, Tx};
+use crate::model::{Question, StoredAnswer, User, UserKey, network};
+
+impl Db {
+    /// Newest first.
+    pub async fn former_passwords(&mut self, user: &UserKey, count: usize) -> Result<Vec<String>> {
+        sql!(
+            "SELECT hash FROM former_passwords WHERE user_key = $1 ORDER BY version DESC LIMIT $2",
+            user,
+            count
+        )
+        .all(self, |row| row.get("hash"))
+        .await
+    }
+
+    pub async fn answers(&mut self, user: &UserKey) -> Result<Vec<StoredAnswer>> {
+        sql!("SELECT * FROM answers WHERE user_key = $1 ORDER BY question_id", user)
+            .all(self, |row| {
+                let question = Question { id: row.get("question_id")?, text: row.get("question")? };
+                Ok(StoredAnswer { question, hash: row.get("hash")? })
+            })
+            .await
+    }
+
+    pub async fn has_signed_in_from(&mut self, user: &UserKey, address: IpAddr) -> Result<bool> {
+        let address = network::subscriber(address).to_string();
+        sql!("SELECT 1 FROM familiar_addresses WHERE user_key = $1 AND address = $2", user, address)
+            .exists(self)
+            .await
+    }
+}
+
+impl Tx {
+    pub(super) async fn retire_password(&mut self, user: &User) -> Result<()> {
+        let Some(hash) = &user.password_hash else { return Ok(()) };
+        sql!(
+            "INSERT INTO former_passwords VALUES ($1, $2, $3)",
+            user.key,
+            user.password_version,
+            hash
+        )
+        .execute(self)
+        .await
+    }
+
+    pub async fn forget_passwords_before(&mut self, user: &UserKey, version: i64) -> Result<()> {
+        sql!("DELETE FROM former_passwords WHERE user_key = $1 AND version < $2", user, version)
+            .execute(self)
+            .await
+    }
+
+    pub async fn add_answer(&mut self, user: &UserKey, answer: &StoredAnswer) -> Result<()> {
+        let StoredAnswer { question, hash } = answer;
+        sql!("INSERT INTO answers VALUES ($1, $2, $3, $4)", user, question.id, question.text, hash)
+            .execute(self)
+            .await
+    }
+
+    pub async fn remove_answers(&mut self, user: &UserKey) -> Result<()> {
+        sql!("DELETE FROM answers WHERE user_key = $1", user).execute(self).await
+    }
+
+    pub async fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) -> Result<()> {
+        let address = network::subscriber(address).to_string();
+        sql!("INSERT INTO familiar_addresses VALUES ($1, $2) ON CONFLICT DO NOTHING", user, address)
+            .execute(self)
+            .await
+    }
+}

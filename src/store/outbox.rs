@@ -1,0 +1,92 @@
+use super::sql::sql;
+use super::{Db, Result, Tx};
+use crate::model::{Letter, Recipient, Time};
+
+pub struct DueLetter {
+    pub id: i64,
+    pub queued_at: Time,
+    pub attempts: i64,
+    pub letter: Letter,
+}
+
+pub struct Backlog {
+    pub waiting: i64,
+    /// Why one of the waiting mails failed, if one did.
+    pub last_error: Option<String>,
+}
+
+impl Db {
+    /// Inside a transaction, no other process is given the same letter.
+    pub async fn due_letter(&mut self, now: Time, has_admin: bool) -> Result<Option<DueLetter>> {
+        sql!(
+            "SELECT * FROM outbox WHERE sent_at IS NULL AND due_at <= $1 AND (recipient IS NOT NULL OR $2)
+             ORDER BY due_at, id LIMIT 1",
+            now, has_admin
+        )
+        .skipping_locked()
+        .optional(self, |row| {
+            let letter = Letter {
+                to: row.maybe("recipient")?.map_or(Recipient::SiteAdmin, Recipient::Address),
+                subject: row.get("subject")?,
+                body: row.get("body")?,
+                recovery_link: row.maybe("recovery_link")?,
+            };
+            Ok(DueLetter { id: row.get("id")?, queued_at: row.get("queued_at")?, attempts: row.get("attempts")?, letter })
+        })
+        .await
+    }
+
+    pub async fn mail_backlog(&mut self) -> Result<Backlog> {
+        sql!("SELECT COUNT(*) AS waiting, MAX(last_error) AS last_error FROM outbox WHERE sent_at IS NULL")
+            .one(self, |row| Ok(Backlog { waiting: row.get("waiting")?, last_error: row.maybe("last_error")? }))
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn queue(&mut self, letter: Letter) -> Result<()> {
+        let recipient = match letter.to {
+            Recipient::SiteAdmin => None,
+            Recipient::Address(address) => Some(address),
+        };
+        sql!(
+            "INSERT INTO outbox (recipient, subject, body, recovery_link, queued_at, due_at)
+             VALUES ($1, $2, $3, $4, $5, $5)",
+            recipient,
+            letter.subject,
+            letter.body,
+            letter.recovery_link,
+            self.store.clock.now()
+        )
+        .execute(self)
+        .await
+    }
+
+    /// If the sender dies, the letter is due again at `until`.
+    pub async fn lease_letter(&mut self, id: i64, until: Time) -> Result<()> {
+        sql!("UPDATE outbox SET due_at = $2, attempts = attempts + 1 WHERE id = $1", id, until)
+            .execute(self)
+            .await
+    }
+
+    pub async fn postpone_letter(&mut self, id: i64, until: Time, error: &str) -> Result<()> {
+        sql!("UPDATE outbox SET due_at = $2, last_error = $3 WHERE id = $1", id, until, error)
+            .execute(self)
+            .await
+    }
+
+    pub async fn finish_letter(&mut self, id: i64, now: Time) -> Result<()> {
+        sql!("UPDATE outbox SET sent_at = $2, last_error = NULL WHERE id = $1", id, now)
+            .execute(self)
+            .await
+    }
+
+    /// True for only the first replica to see an outage start or end, so that one mail goes out.
+    pub async fn flip_erp_outage(&mut self, down: bool) -> Result<bool> {
+        let flip = sql!(
+            "UPDATE counters SET value = $1 WHERE name = 'erp_outage' AND value <> $1",
+            i64::from(down)
+        );
+        Ok(flip.run(self).await? == 1)
+    }
+}

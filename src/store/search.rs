@@ -1,0 +1,139 @@
+//! Paged lists for admins.
+
+use super::sql::{Sql, sql};
+use super::{Db, Result, accounts, blocks, users};
+use crate::model::{Account, AccountId, Block, Status, Time, User, text};
+
+/// Looking inside every id and address takes too long on a site larger than this.
+const MAX_USERS_TO_SCAN: usize = 100_000;
+
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub offset: usize,
+    pub limit: usize,
+}
+
+impl Window {
+    pub const ALL: Self = Self { offset: 0, limit: usize::MAX };
+
+    pub fn first(limit: usize) -> Self {
+        Self { offset: 0, limit }
+    }
+
+    pub(super) fn apply(self, select: Sql) -> Sql {
+        select.then_value(" LIMIT ", self.limit).then_value(" OFFSET ", self.offset)
+    }
+}
+
+#[derive(Default)]
+pub struct UserFilter {
+    pub text: Option<String>,
+    pub status: Option<Status>,
+    pub account: Option<AccountId>,
+}
+
+impl UserFilter {
+    fn select(&self) -> Sql {
+        let select = sql!(match self.status {
+            None => "SELECT * FROM users WHERE TRUE",
+            Some(Status::Active) => "SELECT * FROM users WHERE deactivated_by IS NULL",
+            Some(Status::Inactive) => "SELECT * FROM users WHERE deactivated_by IS NOT NULL",
+        });
+        match &self.account {
+            Some(account) => select.then_value(" AND account_id = ", account),
+            None => select,
+        }
+    }
+}
+
+/// Appends a condition that one of the columns contains the text, in which `%` and `_` are plain.
+pub(super) fn containing(select: Sql, columns: &[&str], text: &str) -> Sql {
+    let columns: Vec<_> = columns.iter().map(|column| format!("COALESCE({column}, '')")).collect();
+    let plain = text.trim().replace('!', "!!").replace('%', "!%").replace('_', "!_");
+    let condition = format!(" AND LOWER({}) LIKE LOWER(", columns.join(" || ' ' || "));
+    select.then_value(&condition, format!("%{plain}%")).then(") ESCAPE '!'")
+}
+
+fn starting_with(select: Sql, condition: &str, column: &str, prefix: &str) -> Sql {
+    select
+        .then_value(&format!(" {condition} {column} BETWEEN "), prefix)
+        .then_value(" AND ", format!("{prefix}{}", char::MAX))
+}
+
+impl Db {
+    pub async fn find_users(&mut self, filter: &UserFilter, window: Window) -> Result<Vec<User>> {
+        let mut select = filter.select();
+        if let Some(typed) = &filter.text {
+            let folded = text::fold(typed.trim());
+            let anywhere = folded.strip_prefix('*');
+            let large = sql!("SELECT 1 FROM users LIMIT 1 OFFSET $1", MAX_USERS_TO_SCAN);
+            if anywhere.is_none() && large.exists(self).await? {
+                return self.find_users_by_prefix(filter, &folded, window).await;
+            }
+            select = containing(select, &["user_key", "email_key"], anywhere.unwrap_or(&folded));
+        }
+        window.apply(select.then(" ORDER BY user_key")).all(self, users::from_row).await
+    }
+
+    /// Matches on the id, then those on the email alone: each part is a short walk of one index.
+    async fn find_users_by_prefix(
+        &mut self,
+        filter: &UserFilter,
+        prefix: &str,
+        window: Window,
+    ) -> Result<Vec<User>> {
+        let wanted = window.offset.saturating_add(window.limit);
+        let by_id =
+            starting_with(filter.select(), "AND", "user_key", prefix).then(" ORDER BY user_key");
+        let mut found = Window::first(wanted).apply(by_id).all(self, users::from_row).await?;
+        if found.len() < wanted {
+            let by_email = starting_with(filter.select(), "AND", "email_key", prefix);
+            let by_email = starting_with(by_email, "AND NOT", "user_key", prefix)
+                .then(" ORDER BY email_key, user_key");
+            found.extend(
+                Window::first(wanted - found.len())
+                    .apply(by_email)
+                    .all(self, users::from_row)
+                    .await?,
+            );
+        }
+        Ok(found.into_iter().skip(window.offset).collect())
+    }
+
+    /// How many there are, and the latest few.
+    pub async fn locked_users(&mut self, latest: usize) -> Result<(i64, Vec<User>)> {
+        let count = sql!("SELECT COUNT(*) AS count FROM users WHERE deactivated_by = 'lockout'");
+        let list = sql!(
+            "SELECT * FROM users WHERE deactivated_by = 'lockout' ORDER BY deactivated_at DESC LIMIT $1",
+            latest
+        );
+        Ok((count.one(self, |row| row.get("count")).await?, list.all(self, users::from_row).await?))
+    }
+
+    pub async fn find_accounts(
+        &mut self,
+        text: Option<&str>,
+        window: Window,
+    ) -> Result<Vec<Account>> {
+        let mut select = sql!("SELECT * FROM accounts WHERE TRUE");
+        if let Some(text) = text {
+            select = containing(select, &["id", "name", "CAST(erp_number AS TEXT)"], text);
+        }
+        window.apply(select.then(" ORDER BY id")).all(self, accounts::from_row).await
+    }
+
+    /// Only those in force.
+    pub async fn find_blocks(
+        &mut self,
+        text: Option<&str>,
+        now: Time,
+        window: Window,
+    ) -> Result<Vec<Block>> {
+        let mut select =
+            sql!("SELECT * FROM blocks WHERE (expires_at IS NULL OR expires_at > $1)", now);
+        if let Some(text) = text {
+            select = containing(select, &["ip_range", "reason"], text);
+        }
+        window.apply(select.then(" ORDER BY ip_range")).all(self, blocks::from_row).await
+    }
+}

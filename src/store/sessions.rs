@@ -1,0 +1,99 @@
+use super::sql::{BATCH, sql};
+use super::{Change, Db, Result, Tx};
+use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, UserKey};
+
+impl Db {
+    /// With the time of its last recorded use. Limits are the caller's to check.
+    pub async fn session(&mut self, hash: TokenHash) -> Result<Option<(Session, Time)>> {
+        sql!(
+            "SELECT token_hash, expires_at, last_seen_at, users.user_key, user_id, email, role,
+                    users.account_id, ship_to, bill.address_number AS bill_to
+             FROM sessions
+             JOIN users ON users.user_key = sessions.user_key
+             JOIN accounts ON accounts.id = users.account_id
+             LEFT JOIN addresses ship ON ship.account_id = accounts.id AND ship.kind = 'shipping'
+                   AND ship.address_number = users.ship_to AND ship.active
+             LEFT JOIN addresses bill ON bill.account_id = accounts.id AND bill.kind = 'billing'
+                   AND bill.address_number = ship.billing_number AND bill.active
+             WHERE token_hash = $1 AND deactivated_by IS NULL AND NOT disabled AND NOT missing_from_erp",
+            hash
+        )
+        .optional(self, |row| {
+            let bill_to: Option<AddressNumber> = row.maybe("bill_to")?;
+            let identity = Identity {
+                user_id: row.get("user_id")?,
+                email: row.maybe("email")?,
+                authorization_type: row.get("role")?,
+                web_account_id: row.get("account_id")?,
+                ship_to: bill_to.and(row.maybe("ship_to")?),
+                bill_to,
+            };
+            let (hash, user) = (row.get("token_hash")?, row.get("user_key")?);
+            let session = Session { hash, user, identity, expires_at: row.get("expires_at")? };
+            Ok((session, row.get("last_seen_at")?))
+        })
+        .await
+    }
+
+    pub(super) async fn count_sessions(&mut self, user: &UserKey) -> Result<i64> {
+        sql!("SELECT COUNT(*) AS count FROM sessions WHERE user_key = $1", user)
+            .one(self, |row| row.get("count"))
+            .await
+    }
+}
+
+impl Tx {
+    pub async fn add_session(&mut self, session: &Session, now: Time) -> Result<()> {
+        sql!(
+            "INSERT INTO sessions VALUES ($1, $2, $3, $4)",
+            session.hash,
+            session.user,
+            session.expires_at,
+            now
+        )
+        .execute(self)
+        .await
+    }
+
+    /// Passes over sessions that are being ended, so that it can never hold up or deadlock a logout.
+    pub async fn note_sessions_seen(&mut self, hashes: &[TokenHash], at: Time) -> Result<()> {
+        for batch in hashes.chunks(BATCH) {
+            let free: Vec<TokenHash> = sql!(
+                "SELECT token_hash FROM sessions WHERE last_seen_at < $1 AND token_hash IN",
+                at
+            )
+            .then_list(batch)
+            .skipping_locked()
+            .all(self, |row| row.get("token_hash"))
+            .await?;
+            if !free.is_empty() {
+                let update = sql!("UPDATE sessions SET last_seen_at = $1 WHERE token_hash IN", at);
+                update.then_list(&free).execute(self).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether there was such a session.
+    pub async fn end_session(&mut self, hash: TokenHash) -> Result<bool> {
+        let ended = sql!("DELETE FROM sessions WHERE token_hash = $1", hash).run(self).await? > 0;
+        if ended {
+            self.announce(Change::Session(hash));
+        }
+        Ok(ended)
+    }
+
+    pub async fn end_sessions_of_user(&mut self, user: &UserKey) -> Result<()> {
+        if sql!("DELETE FROM sessions WHERE user_key = $1", user).run(self).await? > 0 {
+            self.announce(Change::User(user.clone()));
+        }
+        Ok(())
+    }
+
+    pub(super) async fn end_sessions_of_account(&mut self, account: &AccountId) -> Result<()> {
+        self.announce(Change::Account(account.clone()));
+        sql!("DELETE FROM sessions WHERE user_key IN (SELECT user_key FROM users WHERE account_id = $1)", account)
+            .execute(self)
+            .await
+    }
+}

@@ -1,0 +1,177 @@
+use super::sql::{BATCH, sql, upsert};
+use super::value::{Row, Value, values};
+use super::{Change, Db, Result, Tx};
+use crate::model::{AccountId, Deactivation, TermsAcceptance, User, UserKey, text};
+
+const COLUMNS: &str = "user_key, user_id, email, email_key, role, account_id, password_hash, \
+    password_version, password_changed_at, password_import, force_password_change, failure_count, \
+    uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
+    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to";
+
+fn to_row(user: &User) -> Vec<Value> {
+    let (deactivation, terms) = (user.deactivation.as_ref(), user.terms.as_ref());
+    values![
+        user.key,
+        user.id,
+        user.email,
+        user.email.as_deref().map(text::fold),
+        user.role,
+        user.account_id,
+        user.password_hash,
+        user.password_version,
+        user.password_changed_at,
+        user.password_import,
+        user.force_password_change,
+        user.failure_count,
+        user.uncounted_failures,
+        user.last_uncounted_failure_at,
+        deactivation.map(|d| d.cause),
+        deactivation.map(|d| d.at),
+        deactivation.map(|d| &d.reason),
+        terms.map(|t| &t.version),
+        terms.map(|t| t.at),
+        terms.and_then(|t| t.address.as_ref()),
+        user.ship_to,
+    ]
+}
+
+pub(super) fn from_row(row: &Row) -> Result<User> {
+    let deactivation = |cause| -> Result<_> {
+        Ok(Deactivation {
+            cause,
+            at: row.get("deactivated_at")?,
+            reason: row.get("deactivation_reason")?,
+        })
+    };
+    let terms = |version| -> Result<_> {
+        Ok(TermsAcceptance {
+            version,
+            at: row.get("terms_accepted_at")?,
+            address: row.maybe("terms_address")?,
+        })
+    };
+    Ok(User {
+        key: row.get("user_key")?,
+        id: row.get("user_id")?,
+        email: row.maybe("email")?,
+        role: row.get("role")?,
+        account_id: row.maybe("account_id")?,
+        password_hash: row.maybe("password_hash")?,
+        password_version: row.get("password_version")?,
+        password_changed_at: row.get("password_changed_at")?,
+        password_import: row.maybe("password_import")?,
+        force_password_change: row.get("force_password_change")?,
+        failure_count: row.get("failure_count")?,
+        uncounted_failures: row.get("uncounted_failures")?,
+        last_uncounted_failure_at: row.maybe("last_uncounted_failure_at")?,
+        deactivation: row.maybe("deactivated_by")?.map(deactivation).transpose()?,
+        terms: row.maybe("terms_version")?.map(terms).transpose()?,
+        ship_to: row.maybe("ship_to")?,
+    })
+}
+
+/// Inside a transaction, each of these also locks the users that it returns.
+impl Db {
+    pub async fn user(&mut self, key: &UserKey) -> Result<Option<User>> {
+        sql!("SELECT * FROM users WHERE user_key = $1", key)
+            .locking()
+            .optional(self, from_row)
+            .await
+    }
+
+    /// At most one batch of keys.
+    pub async fn users_among(&mut self, keys: &[&UserKey]) -> Result<Vec<User>> {
+        sql!("SELECT * FROM users WHERE user_key IN")
+            .then_list(keys)
+            .locking()
+            .all(self, from_row)
+            .await
+    }
+
+    pub async fn users_of(&mut self, account: &AccountId) -> Result<Vec<User>> {
+        sql!("SELECT * FROM users WHERE account_id = $1 ORDER BY user_key", account)
+            .locking()
+            .all(self, from_row)
+            .await
+    }
+
+    /// The next batch in key order.
+    pub async fn users_after(&mut self, last: Option<&User>) -> Result<Vec<User>> {
+        let key = last.map_or("", |user| user.key.as_str());
+        sql!("SELECT * FROM users WHERE user_key > $1 ORDER BY user_key LIMIT $2", key, BATCH)
+            .all(self, from_row)
+            .await
+    }
+
+    pub async fn has_users(&mut self) -> Result<bool> {
+        sql!("SELECT 1 FROM users LIMIT 1").exists(self).await
+    }
+
+    pub async fn has_active_admin(&mut self) -> Result<bool> {
+        sql!(
+            "SELECT 1 FROM users JOIN accounts ON accounts.id = users.account_id
+             WHERE role = 'Internal_Admin' AND deactivated_by IS NULL
+               AND NOT disabled AND NOT missing_from_erp LIMIT 1"
+        )
+        .exists(self)
+        .await
+    }
+}
+
+impl Tx {
+    /// False when the id is taken.
+    pub async fn add_user(&mut self, user: &User) -> Result<bool> {
+        let insert =
+            sql!(format!("INSERT INTO users ({COLUMNS}) VALUES")).then_rows([to_row(user)]);
+        Ok(insert.then(" ON CONFLICT DO NOTHING").run(self).await? == 1)
+    }
+
+    pub async fn save_user(&mut self, before: &User, after: &User) -> Result<()> {
+        self.save_users(&[(Some(before), after)]).await
+    }
+
+    /// Stores each user's new state, given with the one that this transaction read, and voids
+    /// what the difference makes void. Every path that changes a user comes through here.
+    pub async fn save_users(&mut self, users: &[(Option<&User>, &User)]) -> Result<()> {
+        let changed: Vec<_> =
+            users.iter().filter(|(before, after)| *before != Some(after)).collect();
+        for batch in changed.chunks(BATCH) {
+            let rows = batch.iter().map(|(_, after)| to_row(after));
+            upsert("users", COLUMNS, 1, rows).execute(self).await?;
+        }
+        for (before, after) in changed {
+            if let Some(before) = before {
+                self.follow_through(before, after).await?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn follow_through(&mut self, before: &User, after: &User) -> Result<()> {
+        let deactivated = before.is_active() && !after.is_active();
+        let new_password = before.password_version != after.password_version;
+        if new_password {
+            self.retire_password(before).await?;
+        }
+        if deactivated || new_password {
+            self.void_tickets(&after.key).await?;
+        }
+        if deactivated || new_password || before.email != after.email {
+            self.void_recovery_links(&after.key).await?;
+        }
+        if deactivated || new_password || before.account_id != after.account_id {
+            self.end_sessions_of_user(&after.key).await?;
+        } else if (&before.email, &before.role, before.ship_to)
+            != (&after.email, &after.role, after.ship_to)
+            && self.count_sessions(&after.key).await? > 0
+        {
+            self.announce(Change::User(after.key.clone()));
+        }
+        Ok(())
+    }
+
+    /// Makes changes that could remove the last admin take turns.
+    pub async fn lock_admins(&mut self) -> Result<()> {
+        self.account(&AccountId::internal()).await.map(drop)
+    }
+}

@@ -1,0 +1,146 @@
+//! Turns model types into bound values, and columns back into model types.
+
+use ipnet::IpNet;
+use sqlx::Row as _;
+use sqlx::postgres::PgRow;
+use sqlx::sqlite::SqliteRow;
+
+use super::Result;
+use crate::error::Fault;
+use crate::model::{
+    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, Time, TokenHash, UserId,
+    UserKey,
+};
+
+/// A NULL keeps its type, which PostgreSQL insists on.
+pub(super) enum Value {
+    Int(Option<i64>),
+    Bool(Option<bool>),
+    Text(Option<String>),
+    Bytes(Option<Vec<u8>>),
+}
+
+pub(super) trait Bind {
+    const NULL: Value;
+    fn bind(&self) -> Value;
+}
+
+/// `values![a, b]`: one row for `Sql::then_rows`.
+macro_rules! values {
+    ($($value:expr),* $(,)?) => { vec![$($crate::store::value::Bind::bind(&$value)),*] };
+}
+pub(super) use values;
+
+impl<T: Bind + ?Sized> Bind for &T {
+    const NULL: Value = T::NULL;
+    fn bind(&self) -> Value {
+        (**self).bind()
+    }
+}
+
+impl<T: Bind> Bind for Option<T> {
+    const NULL: Value = T::NULL;
+    fn bind(&self) -> Value {
+        self.as_ref().map_or(T::NULL, Bind::bind)
+    }
+}
+
+macro_rules! bind {
+    ($($type:ty => $variant:ident($convert:expr);)*) => {$(
+        impl Bind for $type {
+            const NULL: Value = Value::$variant(None);
+            fn bind(&self) -> Value {
+                Value::$variant(Some($convert(self)))
+            }
+        }
+    )*};
+}
+
+/// PostgreSQL refuses NUL in text, and no request should be able to make the database fail.
+fn text(text: &str) -> String {
+    text.replace('\0', "\u{FFFD}")
+}
+
+bind! {
+    i64 => Int(i64::clone);
+    usize => Int(|count: &usize| i64::try_from(*count).unwrap_or(i64::MAX));
+    bool => Bool(bool::clone);
+    str => Text(text);
+    String => Text(text);
+    Vec<u8> => Bytes(Vec::clone);
+    Time => Int(|time: &Time| time.micros());
+    TokenHash => Bytes(|hash: &TokenHash| hash.0.to_vec());
+    UserKey => Text(|key: &UserKey| text(key.as_str()));
+    UserId => Text(UserId::to_string);
+    AccountId => Text(AccountId::to_string);
+    AddressNumber => Int(|number: &AddressNumber| number.get().into());
+    AddressKind => Text(|kind: &AddressKind| kind.as_str().into());
+    Action => Text(|action: &Action| action.as_str().into());
+    DeactivationCause => Text(|cause: &DeactivationCause| cause_name(*cause).into());
+    IpNet => Text(IpNet::to_string);
+}
+
+const fn cause_name(cause: DeactivationCause) -> &'static str {
+    match cause {
+        DeactivationCause::Lockout => "lockout",
+        DeactivationCause::Admin => "admin",
+        DeactivationCause::Import => "import",
+    }
+}
+
+pub(super) enum Row {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
+pub(super) trait Column: Sized {
+    fn read(row: &Row, name: &str) -> Result<Option<Self>>;
+}
+
+impl Row {
+    pub fn get<T: Column>(&self, name: &str) -> Result<T> {
+        self.maybe(name)?.ok_or_else(|| unreadable(name))
+    }
+
+    pub fn maybe<T: Column>(&self, name: &str) -> Result<Option<T>> {
+        T::read(self, name)
+    }
+}
+
+fn unreadable(column: &str) -> Fault {
+    Fault::of("database", format!("column {column} holds a value that cannot be read"))
+}
+
+macro_rules! column {
+    ($($type:ty: $raw:ty => $convert:expr;)*) => {$(
+        impl Column for $type {
+            fn read(row: &Row, name: &str) -> Result<Option<Self>> {
+                let raw: Option<$raw> = match row {
+                    Row::Sqlite(row) => row.try_get(name)?,
+                    Row::Postgres(row) => row.try_get(name)?,
+                };
+                raw.map(|raw| $convert(raw).ok_or_else(|| unreadable(name))).transpose()
+            }
+        }
+    )*};
+}
+
+column! {
+    i64: i64 => Some;
+    bool: bool => Some;
+    String: String => Some;
+    Vec<u8>: Vec<u8> => Some;
+    Time: i64 => |micros| Some(Time::from_micros(micros));
+    TokenHash: &[u8] => |bytes: &[u8]| bytes.try_into().ok().map(TokenHash);
+    UserKey: String => |key| Some(UserKey::from_stored(key));
+    UserId: String => |spelling| Some(UserId::from_stored(spelling));
+    AccountId: String => |id| Some(AccountId::from_stored(id));
+    AddressNumber: i64 => |number| AddressNumber::try_from(number).ok();
+    AddressKind: &str => |name| [AddressKind::Billing, AddressKind::Shipping].into_iter().find(|kind| kind.as_str() == name);
+    Action: &str => |name| Action::ALL.into_iter().find(|action| action.as_str() == name);
+    DeactivationCause: &str => |name| {
+        use DeactivationCause::{Admin, Import, Lockout};
+        [Lockout, Admin, Import].into_iter().find(|cause| cause_name(*cause) == name)
+    };
+    IpNet: &str => |range: &str| range.parse().ok();
+}

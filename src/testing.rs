@@ -1,0 +1,64 @@
+//! Lets this repository's tests run the real router and commands on a clock that they control.
+//! It is not part of Anteroom's interface and may change in any release.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::Request;
+use axum::response::Response;
+use tower::ServiceExt;
+
+use crate::app::App;
+pub use crate::model::Clock;
+use crate::settings::{Layers, Settings};
+use crate::{chores, cli, http};
+
+/// A server without its socket and without background work.
+pub struct Service {
+    app: Arc<App>,
+    router: Router,
+    erp_announced: tokio::sync::Mutex<Option<bool>>,
+}
+
+impl Service {
+    /// Each TOML text overrides the ones before it.
+    pub async fn start(settings: &[&str], clock: Clock) -> Result<Self, String> {
+        let layers = settings
+            .iter()
+            .fold(Layers::defaults(), |layers, toml| layers.with_toml("settings", toml));
+        let settings = Settings::read(layers).map_err(|error| error.to_string())?;
+        let app = Arc::new(App::open(settings, clock).await.map_err(|fault| fault.0)?);
+        Ok(Self { router: http::router(&app), app, erp_announced: Default::default() })
+    }
+
+    pub async fn request(&self, peer: IpAddr, mut request: Request) -> Response {
+        request.extensions_mut().insert(http::Peer(peer));
+        let Ok(response) = self.router.clone().oneshot(request).await;
+        response
+    }
+
+    /// The exit status, and what the command would print.
+    pub async fn command(&self, arguments: &[&str], stdin: &str) -> (u8, String) {
+        cli::run_on(&self.app, arguments, stdin).await
+    }
+
+    /// One round of each background chore.
+    pub async fn do_chores(&self) -> Result<(), String> {
+        let app = &self.app;
+        let round = async {
+            if let Some(erp) = &app.erp {
+                chores::announce_erp(
+                    app,
+                    &erp.probe().await,
+                    &mut *self.erp_announced.lock().await,
+                )
+                .await?;
+            }
+            while chores::deliver_next(app).await? {}
+            app.mirror.write_uses().await?;
+            chores::sweep(app).await
+        };
+        round.await.map_err(|fault| fault.0)
+    }
+}

@@ -1,0 +1,120 @@
+//! A private database for one test: a file, or a schema on the server at `TEST_POSTGRES_URL`.
+
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row};
+use tempfile::TempDir;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Engine {
+    Sqlite,
+    Postgres,
+}
+
+pub struct Database {
+    pub engine: Engine,
+    pub url: String,
+    _folder: TempDir,
+}
+
+impl Database {
+    pub async fn create(engine: Engine) -> Self {
+        let folder = TempDir::new().unwrap();
+        let schema = format!("test_{:x}", getrandom::u64().unwrap());
+        let url = match engine {
+            Engine::Sqlite => format!("sqlite://{}", folder.path().join("test.db").display()),
+            Engine::Postgres => {
+                let server = std::env::var("TEST_POSTGRES_URL")
+                    .expect("set TEST_POSTGRES_URL, or run .ci/run");
+                format!("{server}?options=-csearch_path%3D{schema}")
+            }
+        };
+        let database = Self { engine, url, _folder: folder };
+        if engine == Engine::Postgres {
+            database.rows(&format!("CREATE SCHEMA {schema}")).await;
+        }
+        database
+    }
+
+    pub async fn sample_erp(engine: Engine) -> Self {
+        let erp = Self::create(engine).await;
+        erp.rows(&format!("BEGIN; {} COMMIT;", include_str!("../../../config/demo/erp.sql"))).await;
+        erp
+    }
+
+    pub fn path(&self) -> &str {
+        self.url.strip_prefix("sqlite://").unwrap()
+    }
+
+    /// Runs any SQL, and returns each row as its cells with `|` between.
+    pub async fn rows(&self, sql: &str) -> Vec<String> {
+        macro_rules! run {
+            ($connection:expr) => {{
+                let mut connection = $connection.await.unwrap();
+                let rows =
+                    sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut connection).await.expect(sql);
+                connection.close().await.unwrap();
+                let cells = |row| {
+                    (0..Row::len(row)).map(move |at| cell(Row::try_get_raw(row, at).unwrap()))
+                };
+                rows.iter().map(|row| cells(row).collect::<Vec<_>>().join("|")).collect()
+            }};
+        }
+        match self.engine {
+            Engine::Sqlite => {
+                fn cell(value: sqlx::sqlite::SqliteValueRef) -> String {
+                    let bytes =
+                        <Option<Vec<u8>> as sqlx::Decode<sqlx::Sqlite>>::decode(value).unwrap();
+                    String::from_utf8_lossy(&bytes.unwrap_or_default()).into()
+                }
+                run!(
+                    SqliteConnectOptions::new()
+                        .filename(self.path())
+                        .create_if_missing(true)
+                        .connect()
+                )
+            }
+            Engine::Postgres => {
+                fn cell(value: sqlx::postgres::PgValueRef) -> String {
+                    value.as_str().unwrap_or_default().into()
+                }
+                run!(PgConnection::connect(&self.url))
+            }
+        }
+    }
+
+    /// `what` is a table, with any `WHERE`.
+    pub async fn count(&self, what: &str) -> usize {
+        self.rows(&format!("SELECT COUNT(*) FROM {what}")).await[0].parse().unwrap()
+    }
+
+    /// Every row of every table.
+    pub async fn dump(&self) -> String {
+        let tables = self.rows(match self.engine {
+            Engine::Sqlite => "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY 1",
+            Engine::Postgres => {
+                "SELECT tablename FROM pg_tables WHERE schemaname = current_schema() ORDER BY 1"
+            }
+        });
+        let selects: String =
+            tables.await.iter().map(|table| format!("SELECT '{table}', * FROM {table};")).collect();
+        let mut rows = self.rows(&selects).await;
+        rows.sort();
+        rows.join("\n")
+    }
+
+    /// From now on, each row written to `table` adds one to the table `writes`.
+    pub async fn count_writes_to(&self, table: &str) {
+        let mut sql = "CREATE TABLE writes (n INTEGER);".to_owned();
+        for event in ["INSERT", "UPDATE", "DELETE"] {
+            sql += &match self.engine {
+                Engine::Sqlite => format!("CREATE TRIGGER on_{event} AFTER {event} ON {table} BEGIN INSERT INTO writes VALUES (1); END;"),
+                Engine::Postgres => format!(
+                    "CREATE OR REPLACE FUNCTION note() RETURNS trigger LANGUAGE plpgsql
+                       AS 'BEGIN INSERT INTO writes VALUES (1); RETURN NULL; END';
+                     CREATE TRIGGER on_{event} AFTER {event} ON {table} FOR EACH ROW EXECUTE FUNCTION note();"
+                ),
+            };
+        }
+        self.rows(&sql).await;
+    }
+}

@@ -1,0 +1,84 @@
+//! Real parts for tests: databases, an ERP, a mail server, the router and the binary.
+
+mod app;
+mod database;
+mod process;
+mod reply;
+mod smtp;
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+pub use app::{Setup, TestApp, together};
+pub use database::{Database, Engine};
+pub use process::{Server, Site};
+pub use reply::Reply;
+pub use serde_json::{Value, json};
+pub use smtp::{MailServer, Mood};
+use tokio::runtime::Runtime;
+
+pub const PASSWORD: &str = "granite otter violin";
+pub const NEW_PASSWORD: &str = "copper meadow falcon";
+pub const SECOND: Duration = Duration::from_secs(1);
+pub const MINUTE: Duration = Duration::from_mins(1);
+pub const HOUR: Duration = Duration::from_hours(1);
+pub const DAY: Duration = Duration::from_hours(24);
+
+pub const FORCE_TERMS: &str = "login.force_terms_accept = true";
+pub const FORCE_QUESTIONS: &str =
+    "login.force_security_questions = true\nlogin.security_questions = 2";
+pub const LIMIT_3: &str = "login.max_unsuccessful_attempts = 3";
+
+/// Where the tests' own servers run, so that they answer while a test waits for a command.
+static SERVERS: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
+
+/// Runs each `async fn(Engine)` as one test on SQLite and one on PostgreSQL.
+macro_rules! on_both_databases {
+    ($($test:ident),* $(,)?) => {
+        mod sqlite {$(
+            #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+            async fn $test() {
+                super::$test($crate::harness::Engine::Sqlite).await;
+            }
+        )*}
+        mod postgres {$(
+            #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+            #[ignore = "needs PostgreSQL"]
+            async fn $test() {
+                super::$test($crate::harness::Engine::Postgres).await;
+            }
+        )*}
+    };
+}
+
+/// Waits for another process to get somewhere. The deadline only turns a hang into a failure.
+pub async fn eventually(what: &str, mut condition: impl AsyncFnMut() -> bool) {
+    let started = std::time::Instant::now();
+    while !condition().await {
+        assert!(started.elapsed() < MINUTE, "never happened: {what}");
+        tokio::time::sleep(Duration::from_millis(25)).await;
+    }
+}
+
+/// How often each outcome occurs, in order of name.
+pub fn tally(replies: &[Reply]) -> Vec<(&str, usize)> {
+    let mut counts = std::collections::BTreeMap::new();
+    for reply in replies {
+        *counts.entry(reply.outcome()).or_default() += 1;
+    }
+    counts.into_iter().collect()
+}
+
+pub fn answers(ids: &[&str]) -> Value {
+    ids.iter().map(|id| json!({ "question_id": id, "answer": format!("My {id}") })).collect()
+}
+
+#[track_caller]
+pub fn assert_has(text: impl AsRef<str>, part: &str) {
+    assert!(text.as_ref().contains(part), "expected {part:?} in:\n{}", text.as_ref());
+}
+
+#[track_caller]
+pub fn assert_lacks(text: impl AsRef<str>, part: &str) {
+    assert!(!text.as_ref().contains(part), "did not expect {part:?} in:\n{}", text.as_ref());
+}

@@ -1,0 +1,408 @@
+//! Random histories of a site, checked against a small model of the login table
+//! that shares no code with the service.
+
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+
+use crate::harness::*;
+
+on_both_databases!(the_service_agrees_with_the_model);
+
+const USERS: [&str; 3] = ["ada", "bo", "root"];
+const ADMIN: usize = 2;
+const BILL_TOS: [i64; 2] = [4200, 4220];
+/// In the query's order, each with its place in `BILL_TOS`.
+const SHIP_TOS: [(i64, usize); 3] = [(4211, 0), (4212, 0), (4221, 1)];
+const DAY_SECONDS: u64 = 86_400;
+
+#[derive(Clone, Debug)]
+enum Event {
+    Login(usize, bool),
+    CompleteAction(usize),
+    Logout(usize),
+    SetUserActive(usize, bool),
+    Flag(usize),
+    SetAccountEnabled(bool),
+    SetBlocked(bool),
+    ErpAccount(bool),
+    ErpBillTo(usize, bool),
+    ErpShipTo(usize, bool),
+    ErpUp(bool),
+    Wait(u64),
+}
+
+fn event() -> impl Strategy<Value = Event> {
+    let (user, mostly) = (|| 0..USERS.len(), prop::bool::weighted);
+    prop_oneof![
+        14 => (user(), mostly(0.65)).prop_map(|(user, right)| Event::Login(user, right)),
+        8 => user().prop_map(Event::CompleteAction),
+        1 => user().prop_map(Event::Logout),
+        2 => (user(), mostly(0.7)).prop_map(|(user, on)| Event::SetUserActive(user, on)),
+        1 => user().prop_map(Event::Flag),
+        1 => mostly(0.8).prop_map(Event::SetAccountEnabled),
+        1 => mostly(0.2).prop_map(Event::SetBlocked),
+        1 => mostly(0.7).prop_map(Event::ErpAccount),
+        2 => (0..2_usize, mostly(0.4)).prop_map(|(at, on)| Event::ErpBillTo(at, on)),
+        3 => (0..3_usize, mostly(0.35)).prop_map(|(at, on)| Event::ErpShipTo(at, on)),
+        2 => mostly(0.6).prop_map(Event::ErpUp),
+        3 => prop::sample::select(vec![61, 421, 1_861, 50_021, 4_000_037]).prop_map(Event::Wait),
+    ]
+}
+
+#[derive(Clone, Default)]
+struct Person {
+    inactive: bool,
+    failures: u64,
+    accepted: bool,
+    answered: bool,
+    flagged: bool,
+    password: usize,
+    changed_at: u64,
+    ship_to: Option<i64>,
+    /// The action, and when it was asked for.
+    ticket: Option<(&'static str, u64)>,
+    /// When it began, and when it was last used.
+    session: Option<(u64, u64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Book {
+    bill_tos: [bool; 2],
+    ship_tos: [bool; 3],
+}
+
+#[derive(Clone)]
+struct Model {
+    forced: bool,
+    /// Seconds since midnight on the first day.
+    now: u64,
+    people: [Person; 3],
+    blocked: bool,
+    account_enabled: bool,
+    erp_up: bool,
+    erp_account: bool,
+    erp_book: Book,
+    stored_account: Option<(bool, u64)>,
+    stored_book: Option<(Book, u64)>,
+    locks: usize,
+}
+
+impl Model {
+    fn new(forced: bool) -> Self {
+        let now = DAY_SECONDS / 2;
+        let person = Person { changed_at: now, ..Person::default() };
+        Self {
+            forced,
+            now,
+            people: [person.clone(), person.clone(), person],
+            blocked: false,
+            account_enabled: true,
+            erp_up: true,
+            erp_account: true,
+            erp_book: Book { bill_tos: [true; 2], ship_tos: [true; 3] },
+            stored_account: None,
+            stored_book: None,
+            locks: 0,
+        }
+    }
+
+    fn login(&mut self, user: usize, right: bool) -> &'static str {
+        let outcome = self.walk(user, right);
+        match outcome {
+            "authenticated" => self.people[user].session = Some((self.now, self.now)),
+            action if action.contains('_') => self.people[user].ticket = Some((action, self.now)),
+            _ => {}
+        }
+        outcome
+    }
+
+    fn walk(&mut self, user: usize, right: bool) -> &'static str {
+        let now = self.now;
+        if self.blocked {
+            return "003";
+        }
+        if self.people[user].inactive {
+            return "007";
+        }
+        if !right {
+            return self.wrong_password(user);
+        }
+        self.people[user].failures = 0;
+        if user != ADMIN {
+            if !self.account_enabled {
+                return "006";
+            }
+            if self.erp_up {
+                self.stored_account = Some((self.erp_account, now));
+            }
+            match self.stored_account.filter(|(_, at)| now - at < DAY_SECONDS) {
+                None => return "102",
+                Some((false, _)) => return self.end_customer_sessions("006"),
+                Some((true, _)) => {}
+            }
+        }
+        let person = &mut self.people[user];
+        if self.forced && !person.accepted {
+            return "accept_terms";
+        }
+        if self.forced && !person.answered {
+            return "set_security_questions";
+        }
+        if person.flagged || self.forced && now / DAY_SECONDS - person.changed_at / DAY_SECONDS > 90
+        {
+            return "change_password";
+        }
+        if user == ADMIN {
+            return "authenticated";
+        }
+        if self.erp_up {
+            self.stored_book = Some((self.erp_book, now));
+        }
+        let Some((book, _)) = self.stored_book.filter(|(_, at)| now - at < DAY_SECONDS) else {
+            return "102";
+        };
+        let usable = (0..3).filter(|at| book.ship_tos[*at] && book.bill_tos[SHIP_TOS[*at].1]);
+        let usable: Vec<_> = usable.map(|at| SHIP_TOS[at].0).collect();
+        if usable.is_empty() {
+            return if book.ship_tos.contains(&true) { "009" } else { "008" };
+        }
+        person.ship_to =
+            person.ship_to.filter(|current| usable.contains(current)).or(Some(usable[0]));
+        "authenticated"
+    }
+
+    fn wrong_password(&mut self, user: usize) -> &'static str {
+        if user == ADMIN {
+            return "004";
+        }
+        self.people[user].failures += 1;
+        match self.people[user].failures {
+            1 => "004",
+            2 => "010",
+            _ => {
+                self.locks += 1;
+                self.deactivate(user);
+                "007"
+            }
+        }
+    }
+
+    fn deactivate(&mut self, user: usize) {
+        let person = &mut self.people[user];
+        (person.inactive, person.ticket, person.session) = (true, None, None);
+    }
+
+    fn end_customer_sessions<T>(&mut self, then: T) -> T {
+        self.people[..ADMIN].iter_mut().for_each(|person| person.session = None);
+        then
+    }
+
+    fn complete(&mut self, user: usize) -> &'static str {
+        let (now, person) = (self.now, &mut self.people[user]);
+        let Some((action, _)) = person.ticket.filter(|(_, at)| now - at < 600) else {
+            return "103";
+        };
+        if self.blocked {
+            return "003";
+        }
+        person.ticket = None;
+        match action {
+            "accept_terms" => person.accepted = true,
+            "set_security_questions" => person.answered = true,
+            _ => {
+                (person.password, person.changed_at, person.flagged, person.session) =
+                    (person.password + 1, now, false, None)
+            }
+        }
+        self.login(user, true)
+    }
+
+    fn verify(&mut self, user: usize) -> u16 {
+        let now = self.now;
+        match &mut self.people[user].session {
+            _ if self.blocked => 403,
+            Some((began, used)) if now - *began < 43_200 && now - *used < 3_600 => {
+                *used = now;
+                200
+            }
+            _ => 401,
+        }
+    }
+}
+
+fn password(number: usize) -> String {
+    if number == 0 { PASSWORD.into() } else { format!("{NEW_PASSWORD} {number}") }
+}
+
+/// What each user's browser holds.
+#[derive(Clone, Default)]
+struct Browser {
+    token: String,
+    ticket: String,
+    action: String,
+}
+
+struct Run {
+    app: TestApp,
+    model: Model,
+    browsers: [Browser; 3],
+    outcomes: Vec<String>,
+}
+
+impl Run {
+    async fn new(engine: Engine, forced: bool) -> Self {
+        let settings = format!(
+            "password.history = 0\n[login]\nsecurity_questions = 1\nforce_terms_accept = {forced}\n\
+             force_security_questions = {forced}\nforce_password_change = {forced}"
+        );
+        // The account's own row must be able to stop billing without the account going away.
+        let account_query = "erp.account_query = \"SELECT ABAN8 AS address_number FROM F0101, F0150 \
+                             WHERE ABAN8 = :account AND MAOSTP = 'TER' AND MAPA8 = ABAN8\"";
+        let app = TestApp::with_ada(engine, &[LIMIT_3, &settings, account_query]).await;
+        app.run("user add bo --account AB-10000002 --password-stdin").await;
+        app.add_admin("root").await;
+        Self { app, model: Model::new(forced), browsers: Default::default(), outcomes: Vec::new() }
+    }
+
+    async fn play(&mut self, event: Event) {
+        let Self { app, model, browsers, .. } = self;
+        let verb = |on| if on { "activate" } else { "deactivate" };
+        match event {
+            Event::Login(user, right) => {
+                let typed =
+                    if right { password(model.people[user].password) } else { "wrong".into() };
+                let (reply, expected) =
+                    (app.login(USERS[user], &typed).await, model.login(user, right));
+                self.compare(user, &reply, expected);
+            }
+            Event::CompleteAction(user) => {
+                let route = match browsers[user].action.as_str() {
+                    "set_security_questions" => "/v1/login/security-questions",
+                    "change_password" => "/v1/login/password",
+                    _ => "/v1/login/terms",
+                };
+                let body = json!({
+                    "ticket": browsers[user].ticket, "version": "1", "answers": answers(&["teacher"]),
+                    "new_password": password(model.people[user].password + 1),
+                });
+                let (reply, expected) = (app.post(route, body).await, model.complete(user));
+                self.compare(user, &reply, expected);
+            }
+            Event::Logout(user) => {
+                app.request("POST", "/v1/logout").bearer(&browsers[user].token).await.is(204, "");
+                model.people[user].session = None;
+            }
+            Event::SetUserActive(user, on) => {
+                app.run(&format!("user {} {}", verb(on), USERS[user])).await;
+                match on {
+                    true => (model.people[user].inactive, model.people[user].failures) = (false, 0),
+                    false => model.deactivate(user),
+                }
+            }
+            Event::Flag(user) => {
+                app.run(&format!("user force-password-change {}", USERS[user])).await;
+                model.people[user].flagged = true;
+            }
+            Event::SetAccountEnabled(on) => {
+                app.run(&format!("account {} AB-10000002", verb(on))).await;
+                model.account_enabled = on;
+                match on {
+                    true => model.stored_account = model.stored_account.filter(|(found, _)| *found),
+                    false => model.end_customer_sessions(()),
+                }
+            }
+            Event::SetBlocked(on) if on != model.blocked => {
+                app.run(&format!("block {} 198.51.100.0/24", if on { "add" } else { "remove" }))
+                    .await;
+                model.blocked = on;
+            }
+            Event::ErpAccount(on) => {
+                let parent = if on { 4200 } else { 1 };
+                app.erp
+                    .rows(&format!("UPDATE F0150 SET MAPA8 = {parent} WHERE MAOSTP = 'TER'"))
+                    .await;
+                model.erp_account = on;
+            }
+            Event::ErpBillTo(at, on) => {
+                model.erp_book.bill_tos[at] = on;
+                self.set_customer_active(BILL_TOS[at], on).await;
+            }
+            Event::ErpShipTo(at, on) => {
+                model.erp_book.ship_tos[at] = on;
+                self.set_customer_active(SHIP_TOS[at].0, on).await;
+            }
+            Event::ErpUp(on) if on != model.erp_up => {
+                app.erp
+                    .rows(if on {
+                        "ALTER TABLE away RENAME TO F0101"
+                    } else {
+                        "ALTER TABLE F0101 RENAME TO away"
+                    })
+                    .await;
+                model.erp_up = on;
+            }
+            Event::Wait(seconds) => {
+                app.clock.advance(SECOND * seconds as u32);
+                model.now += seconds;
+            }
+            Event::SetBlocked(_) | Event::ErpUp(_) => {}
+        }
+    }
+
+    async fn set_customer_active(&self, number: i64, on: bool) {
+        self.app
+            .erp
+            .rows(&format!(
+                "UPDATE F03012 SET AICUSTS = '{}' WHERE AIAN8 = {number}",
+                u8::from(!on)
+            ))
+            .await;
+    }
+
+    fn compare(&mut self, user: usize, reply: &Reply, expected: &str) {
+        assert_eq!(reply.outcome(), expected);
+        self.outcomes.push(expected.into());
+        let browser = &mut self.browsers[user];
+        if expected == "authenticated" {
+            browser.token = reply.token();
+            assert_eq!(reply.json["user"]["ship_to"].as_i64(), self.model.people[user].ship_to);
+        } else if expected.contains('_') {
+            (browser.ticket, browser.action) = (reply.ticket(expected), expected.into());
+        }
+    }
+
+    async fn compare_state(&mut self) {
+        for (user, id) in USERS.into_iter().enumerate() {
+            assert_eq!(
+                self.app.verify(&self.browsers[user].token).await,
+                self.model.verify(user),
+                "{id}'s session"
+            );
+            let (shown, person) = (self.app.user(id).await, &self.model.people[user]);
+            let shown = json!([
+                shown["status"] == "Inactive",
+                shown["unsuccessful_attempt_count"],
+                shown["ship_to"]
+            ]);
+            assert_eq!(shown, json!([person.inactive, person.failures, person.ship_to]), "{id}");
+        }
+    }
+}
+
+async fn the_service_agrees_with_the_model(engine: Engine) {
+    let mut seeded = TestRunner::deterministic();
+    let mut outcomes = std::collections::BTreeSet::new();
+    for case in 0..8 {
+        let mut run = Run::new(engine, case % 2 == 0).await;
+        for event in prop::collection::vec(event(), 120).new_tree(&mut seeded).unwrap().current() {
+            println!("case {case}: {event:?}");
+            run.play(event).await;
+            run.compare_state().await;
+        }
+        assert_eq!(run.app.store.count("outbox WHERE recipient IS NULL").await, run.model.locks);
+        outcomes.extend(run.outcomes);
+    }
+    let every = "003 004 006 007 008 009 010 102 103 accept_terms authenticated change_password set_security_questions";
+    assert_eq!(Vec::from_iter(outcomes).join(" "), every, "the histories must reach every outcome");
+}

@@ -1,0 +1,82 @@
+//! Settings, as the real binary reads them.
+
+use crate::harness::*;
+
+#[tokio::test]
+async fn every_problem_is_listed_by_key_and_stops_start_up() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    site.write(
+        "anteroom.toml",
+        "[login]\nexpire_in_day = 30\nsecurity_questions = 6\nforce_terms_accept = 'maybe'\n\
+         [session]\nidle = 30\n[erp]\non_error = 'ignore'\naccount_query = \"SELECT ':account'\"\nurl = 'mysql://me:hunter2@db'\n\
+         [server]\ntrusted_proxies = ['10.0.0.0/8', 'proxy']\n[mail]\nhost = 'smtp.example.com'",
+    );
+    site.set("throttle.failures_per_minute", "off")
+        .set("password.history", "-1.0")
+        .set("login_uniform_errors", "true");
+    let output = site.try_run("serve");
+    assert_eq!(output.status, 1);
+    for problem in [
+        "login.expire_in_day: unknown setting; did you mean login.expire_in_days?",
+        "login.security_questions: expected a whole number from 1 to 5",
+        "login.force_terms_accept: expected true or false",
+        "session.idle: expected a duration with a unit",
+        "erp.on_error: expected one of use_stored, deny",
+        "erp.account_query: the query never uses :account",
+        "erp.url: expected sqlite://",
+        "server.trusted_proxies: \"proxy\"",
+        "mail.from: may not be empty",
+        "throttle.failures_per_minute: expected a whole number",
+        "password.history: expected a whole number",
+        "ANTEROOM_LOGIN_UNIFORM_ERRORS: put two underscores",
+    ] {
+        assert_has(&output.stderr, problem);
+    }
+    assert_lacks(&output.stderr, "hunter2");
+}
+
+#[tokio::test]
+async fn a_syntax_error_gives_its_line_but_not_its_text() {
+    let site = Site::new(Engine::Sqlite).await;
+    site.write("anteroom.toml", "[mail]\npassword = hunter2\n");
+    let output = site.try_run("user list");
+    assert_has(&output.stderr, "line 2");
+    assert_lacks(&output.stderr, "hunter2");
+}
+
+#[tokio::test]
+async fn variables_beat_the_file_and_stay_text_and_files_may_be_utf16() {
+    let mut site = Site::with_ada(Engine::Sqlite).await;
+    let utf16 = |text: &str| {
+        format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()
+    };
+    site.write("terms.txt", utf16("Soyez aimés.\r\n"));
+    site.write("url", format!("{}\n", site.store.url));
+    let file = "login.force_terms_accept = \"True\"\r\nterms.version = \"1\"\r\nterms.file = \"terms.txt\"\r\ndatabase.url = \"sqlite://other.db\"";
+    site.write("anteroom.toml", utf16(file));
+    site.set("terms.version", "007").set("database.url_file", "url").set("service_port", "80");
+    let details = &site.serve().await.login("ada", PASSWORD).await.json["details"];
+    assert_eq!(*details, json!({ "version": "007", "text": "Soyez aimés." }));
+}
+
+#[tokio::test]
+async fn a_limit_that_turns_lockout_off_is_a_warning() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    site.set("login.max_unsuccessful_attempts", "five");
+    assert_has(site.run("check").to_string(), "so lockout is off");
+    assert_has(site.serve().await.process.log(), "so lockout is off");
+}
+
+#[test]
+fn the_manual_lists_every_setting() {
+    let mut section = "";
+    for line in include_str!("../../config/default.toml").lines() {
+        if let Some(name) = line.strip_prefix('[') {
+            section = name.trim_end_matches(']');
+        } else if let Some((key, _)) =
+            line.split_once(" = ").filter(|_| !line.starts_with(['#', ' ']))
+        {
+            assert_has(include_str!("../../docs/settings.md"), &format!("`{section}.{key}`"));
+        }
+    }
+}
