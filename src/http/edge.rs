@@ -11,7 +11,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 
-use super::{Shared, client_ip, cross_site, errors};
+use super::{client_ip, cross_site, errors, pages};
 use crate::app::App;
 use crate::error::{Error, Fault};
 use crate::model::Caller;
@@ -21,18 +21,39 @@ pub const CLIENT_PATIENCE: Duration = Duration::from_secs(10);
 const MAX_BODY_BYTES: usize = 64 * 1024;
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-pub async fn guard(State(app): Shared, request: Request, next: Next) -> Response {
+#[derive(Clone)]
+pub struct Guard {
+    app: Arc<App>,
+    policy: HeaderValue,
+}
+
+impl Guard {
+    pub fn new(app: &Arc<App>) -> Self {
+        Self { app: Arc::clone(app), policy: pages::content_security_policy(&app.settings) }
+    }
+}
+
+pub async fn guard(
+    State(Guard { app, policy }): State<Guard>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let as_page = errors::accepts_html(request.headers()) && !request.uri().path().contains("/v1/");
     let request_id = request_id(request.headers());
     let cors = cross_site::allowed_origin(&app.settings.server, request.headers());
     let response = match cors {
         Some(_) if request.method() == Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
         _ => handle(&app, request, next, request_id.clone()).await.into_response(),
     };
-    let mut response = errors::render(&app, response, &request_id).await;
+    let mut response = errors::render(&app, response, &request_id, as_page).await;
 
     let headers = response.headers_mut();
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::CONTENT_SECURITY_POLICY, policy);
+    headers.insert(header::X_FRAME_OPTIONS, HeaderValue::from_static("DENY"));
+    // It hides a recovery link as `no-referrer` would, without making our own posts `Origin: null`.
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("strict-origin"));
     headers.insert(header::VARY, HeaderValue::from_static("Origin"));
     if let Ok(id) = HeaderValue::try_from(request_id) {
         headers.insert(REQUEST_ID, id);

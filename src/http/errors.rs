@@ -5,13 +5,13 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Shared;
+use super::{Shared, pages};
 use crate::app::App;
 use crate::error::Error;
 use crate::model::Code;
@@ -56,30 +56,43 @@ impl IntoResponse for Error {
     }
 }
 
-pub async fn render(app: &App, response: Response, request_id: &str) -> Response {
-    let media_type = response.headers().get(CONTENT_TYPE).map(HeaderValue::as_bytes);
-    let is_rejection = response.status().is_client_error()
-        && media_type.is_none_or(|it| it.starts_with(b"text/plain"));
+pub fn accepts_html(request: &HeaderMap) -> bool {
+    request
+        .get(ACCEPT)
+        .and_then(|accept| accept.to_str().ok())
+        .is_some_and(|accept| accept.contains("text/html"))
+}
+
+pub async fn render(app: &App, response: Response, request_id: &str, as_page: bool) -> Response {
     let (mut head, body) = response.into_parts();
-    let error = match head.extensions.remove::<Error>() {
+    let reported = head.extensions.remove::<Error>();
+    if let Some(Error::Fault(fault)) = &reported {
+        tracing::error!(request_id = %request_id, error = fault.0, "request failed");
+    }
+    let is_finished =
+        head.headers.get(CONTENT_TYPE).is_some_and(|it| !it.as_bytes().starts_with(b"text/plain"));
+    if is_finished || reported.is_none() && !head.status.is_client_error() {
+        return Response::from_parts(head, body);
+    }
+    let error = match reported {
         Some(error) => error,
         None if head.status == StatusCode::METHOD_NOT_ALLOWED => {
             Error::malformed("method: this route does not take it")
         }
-        None if is_rejection => Error::malformed(String::from_utf8_lossy(
+        None => Error::malformed(String::from_utf8_lossy(
             &axum::body::to_bytes(body, 1024).await.unwrap_or_default(),
         )),
-        None => return Response::from_parts(head, body),
     };
-    if let Error::Fault(fault) = &error {
-        tracing::error!(request_id = %request_id, error = fault.0, "request failed");
-    }
     head.headers.remove(CONTENT_LENGTH);
     head.headers.remove(CONTENT_TYPE);
+    if as_page {
+        let page = pages::error_page(app, head.status, error);
+        return (head, page).into_response();
+    }
     (head, Json(Denial::new(app, &error))).into_response()
 }
 
 /// For the routes that are outside the guard.
 pub async fn wrong_method(State(app): Shared) -> Response {
-    render(&app, StatusCode::METHOD_NOT_ALLOWED.into_response(), "-").await
+    render(&app, StatusCode::METHOD_NOT_ALLOWED.into_response(), "-", false).await
 }

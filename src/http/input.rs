@@ -8,8 +8,8 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
+use serde::Deserializer;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Deserializer};
 
 use super::cookies;
 use crate::app::App;
@@ -87,12 +87,6 @@ fn describe<E: std::error::Error>(error: serde_path_to_error::Error<E>) -> Strin
 /// For `#[serde(deserialize_with)]`.
 pub fn typed_user_id<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
     text::deserialize_at_most(from, UserId::MAX_CHARS)
-}
-
-/// The query string of a login page.
-#[derive(Default, Deserialize)]
-pub struct ReturnTo {
-    pub return_to: Option<String>,
 }
 
 impl<S: Sync> FromRequestParts<S> for Caller {

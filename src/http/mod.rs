@@ -8,6 +8,7 @@ mod edge;
 mod errors;
 mod input;
 mod openapi;
+mod pages;
 mod proxy;
 mod server;
 
@@ -34,8 +35,9 @@ pub fn router(app: &Arc<App>) -> Router {
     let (api, document) = api::routes().split_for_parts();
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
+        .merge(pages::routes(app))
         .fallback(async || Error::from(Code::NotFound))
-        .layer(from_fn_with_state(Arc::clone(app), edge::guard))
+        .layer(from_fn_with_state(edge::Guard::new(app), edge::guard))
         // These two never read a body or change anything, so they skip the guard's cost.
         .merge(proxy::routes())
         .route("/health/live", get(api::health::live).fallback(errors::wrong_method));
@@ -43,7 +45,7 @@ pub fn router(app: &Arc<App>) -> Router {
     // A proxy may or may not strip the prefix.
     let routes = match app.settings.server.public_url.prefix.as_str() {
         "" => routes,
-        prefix => routes.clone().nest(prefix, routes),
+        prefix => routes.clone().nest(&format!("{prefix}/"), routes),
     };
     // Never under the prefix, which is what a proxy exposes.
     routes

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::header::{ACCEPT, CACHE_CONTROL, HOST, HeaderName, LOCATION};
+use axum::http::header::{CACHE_CONTROL, HOST, HeaderName, LOCATION};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -119,14 +119,14 @@ fn identity_headers(identity: &Identity) -> HeaderMap {
 }
 
 async fn refuse(app: &App, head: &Parts, error: Error, redirects: bool) -> Response {
-    let code = error.code();
+    let (code, to_browser) = (error.code(), redirects && is_page_load(head));
     let mut response = error.into_response();
     if code == Code::Malformed {
         // nginx turns anything but 401 and 403 into a 500.
         *response.status_mut() = StatusCode::FORBIDDEN;
     }
     if code == Code::NoLongerValid {
-        if redirects && is_page_load(head) {
+        if to_browser {
             response = StatusCode::FOUND.into_response();
         }
         if let Ok(url) = HeaderValue::try_from(login_url(app, head)) {
@@ -134,7 +134,7 @@ async fn refuse(app: &App, head: &Parts, error: Error, redirects: bool) -> Respo
         }
     }
     response.headers_mut().insert(CACHE_CONTROL, NO_STORE);
-    errors::render(app, response, "-").await
+    errors::render(app, response, "-", to_browser).await
 }
 
 fn header<'a>(head: &'a Parts, name: &str) -> Option<Cow<'a, str>> {
@@ -145,7 +145,7 @@ fn header<'a>(head: &'a Parts, name: &str) -> Option<Cow<'a, str>> {
 fn is_page_load(head: &Parts) -> bool {
     let method = header(head, "x-forwarded-method").unwrap_or(head.method.as_str().into());
     matches!(&*method, "GET" | "HEAD")
-        && header(head, ACCEPT.as_str()).is_some_and(|accept| accept.contains("text/html"))
+        && errors::accepts_html(&head.headers)
         && header(head, "sec-fetch-mode").is_none_or(|mode| mode == "navigate")
         && !head.headers.contains_key("x-requested-with")
 }

@@ -4,13 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::str::FromStr;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Status;
 
 /// A JDE address book number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, ToSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, ToSchema,
+)]
+#[serde(try_from = "i64")]
 pub struct AddressNumber(i32);
 
 impl AddressNumber {
@@ -100,6 +103,13 @@ impl Location {
     pub fn fields(&self) -> [Option<&str>; 7] {
         let Self { name, line1, line2, city, state, postal_code, country } = self;
         [name, line1, line2, city, state, postal_code, country].map(Option::as_deref)
+    }
+}
+
+/// The street address on one line, without the name.
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.fields().into_iter().skip(1).flatten().collect::<Vec<_>>().join(", "))
     }
 }
 

@@ -7,6 +7,7 @@ mod services;
 mod site;
 mod urls;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::time::Duration;
 
@@ -69,6 +70,18 @@ impl Settings {
         };
         let problems = reader.finish();
         if problems.is_empty() { Ok(settings) } else { Err(SettingsError(problems)) }
+    }
+
+    /// Every `host:port` that a login may send a browser to. `*` is any port.
+    pub fn redirect_hosts(&self) -> BTreeSet<String> {
+        let server = &self.server;
+        let own_pages = Action::ALL.into_iter().filter_map(|action| self.pages.own_page(action));
+        let urls = own_pages.chain([server.public_url.origin.as_str(), &server.landing_page]);
+        let hosts = urls.filter_map(|url| Some(url::Url::parse(url).ok()?.host_str()?.to_owned()));
+        let hosts = hosts.chain(server.allowed_redirect_hosts.iter().cloned());
+        hosts
+            .map(|host| if urls::parse_host(&host).is_ok() { format!("{host}:*") } else { host })
+            .collect()
     }
 
     /// Where a browser completes an action: the portal's own page, or ours.

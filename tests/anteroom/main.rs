@@ -7,6 +7,8 @@ mod harness;
 
 mod actions;
 mod addresses;
+#[cfg(unix)]
+mod browser;
 mod client_address;
 mod commands;
 mod erp;
@@ -14,7 +16,10 @@ mod http_contract;
 mod lockout;
 mod mail;
 mod model;
+mod pages;
 mod passwords;
 mod pipeline;
+mod proxies;
+mod recovery;
 mod sessions;
 mod settings;

@@ -2,7 +2,8 @@
 
 pub mod health;
 pub mod login;
-mod session;
+pub mod recovery;
+pub mod session;
 
 use std::sync::Arc;
 
@@ -21,6 +22,9 @@ pub fn routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(session::current_session))
         .routes(routes!(session::log_out))
         .routes(routes!(session::change_own_password))
+        .routes(routes!(recovery::request_link))
+        .routes(routes!(recovery::link_questions))
+        .routes(routes!(recovery::complete_recovery))
         .routes(routes!(health::overall))
         .routes(routes!(health::ready))
 }

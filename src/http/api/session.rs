@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::error::Result;
 use crate::http::input::{Input, SignedIn};
 use crate::http::{Shared, cookies};
-use crate::model::{Caller, Identity, Secret, Time};
+use crate::model::{AddressNumber, Caller, Identity, Secret, Time};
 use crate::session;
 
 #[derive(Serialize, ToSchema)]
@@ -31,6 +31,11 @@ pub struct PasswordChange {
     current_password: Secret,
     #[schema(value_type = String, max_length = 1024, format = Password)]
     new_password: Secret,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct ShipToChoice {
+    pub ship_to: AddressNumber,
 }
 
 /// Who is signed in

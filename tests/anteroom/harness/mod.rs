@@ -1,7 +1,10 @@
 //! Real parts for tests: databases, an ERP, a mail server, the router and the binary.
 
 mod app;
+#[cfg(unix)]
+mod browser;
 mod database;
+mod portal;
 mod process;
 mod reply;
 mod smtp;
@@ -10,7 +13,10 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 pub use app::{Setup, TestApp, together};
+#[cfg(unix)]
+pub use browser::Browser;
 pub use database::{Database, Engine};
+pub use portal::{Portal, Proxy};
 pub use process::{Server, Site};
 pub use reply::Reply;
 pub use serde_json::{Value, json};

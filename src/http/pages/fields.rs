@@ -1,0 +1,39 @@
+//! A form whose field names repeat, or that asks for a password twice.
+
+use serde::Deserialize;
+
+use crate::error::{Error, Result};
+use crate::login::Answer;
+use crate::model::Secret;
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Fields(Vec<(String, Secret)>);
+
+impl Fields {
+    fn all(&self, name: &str) -> impl Iterator<Item = &Secret> {
+        self.0.iter().filter(move |(key, _)| key == name).map(|(_, value)| value)
+    }
+
+    pub fn get(&self, name: &str) -> Result<Secret> {
+        self.all(name)
+            .next()
+            .cloned()
+            .ok_or_else(|| Error::malformed(format!("body: missing field `{name}`")))
+    }
+
+    pub fn answers(&self) -> Vec<Answer> {
+        let pairs = self.all("question_id").zip(self.all("answer"));
+        pairs
+            .map(|(id, answer)| Answer { question_id: id.expose().into(), answer: answer.clone() })
+            .collect()
+    }
+
+    pub fn new_password(&self) -> Result<Secret> {
+        let password = self.get("new_password")?;
+        if self.all("confirm_password").any(|again| again.expose() != password.expose()) {
+            return Err(Error::rule("The two new passwords are not the same."));
+        }
+        Ok(password)
+    }
+}

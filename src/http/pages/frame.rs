@@ -1,0 +1,125 @@
+//! What every page shares: the site's look, the message at the top, and the way it is sent.
+
+use askama::Template;
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{Html, IntoResponse, Redirect, Response};
+
+use crate::app::App;
+use crate::error::{Error, Fault};
+use crate::http::errors::Denial;
+use crate::model::text;
+use crate::settings::Settings;
+
+pub struct Frame<'a> {
+    app: &'a App,
+    error: Option<Error>,
+    pub notice: Option<&'a str>,
+    return_to: Option<String>,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(app: &'a App) -> Self {
+        Self { app, error: None, notice: None, return_to: None }
+    }
+
+    pub fn showing(self, error: Option<Error>) -> Self {
+        Self { error, ..self }
+    }
+
+    /// A link can only pick one of our sentences by name, never bring its own.
+    pub fn noting(self, name: Option<&str>, notices: &[(&str, &'a str)]) -> Self {
+        Self {
+            notice: notices.iter().find(|(key, _)| Some(*key) == name).map(|(_, text)| *text),
+            ..self
+        }
+    }
+
+    pub fn returning_to(self, url: Option<&str>) -> Self {
+        Self { return_to: url.and_then(|url| self.app.settings.server.safe_return(url)), ..self }
+    }
+
+    pub fn site_name(&self) -> &str {
+        &self.app.settings.pages.site_name
+    }
+
+    pub fn min_length(&self) -> usize {
+        self.app.settings.password.min_length
+    }
+
+    pub fn denial(&self) -> Option<Denial> {
+        self.error.as_ref().map(|error| Denial::new(self.app, error))
+    }
+
+    /// The path of one of our routes, carrying `return_to` onward.
+    pub fn link(&self, route: &str) -> String {
+        let joint = if route.contains('?') { '&' } else { '?' };
+        let onward = self
+            .return_to
+            .as_ref()
+            .map(|url| format!("{joint}return_to={}", text::url_escaped(url)));
+        self.path(route) + &onward.unwrap_or_default()
+    }
+
+    pub fn path(&self, route: &str) -> String {
+        format!("{}{route}", self.app.settings.server.public_url.prefix)
+    }
+
+    pub fn redirect(&self, route: &str) -> Response {
+        Redirect::to(&self.link(route)).into_response()
+    }
+
+    /// Where the user was going, or else one of our routes.
+    pub fn destination(&self, otherwise: &str) -> String {
+        self.return_to.clone().unwrap_or_else(|| self.path(otherwise))
+    }
+
+    pub fn finish(&self, otherwise: &str) -> Response {
+        Redirect::to(&self.destination(otherwise)).into_response()
+    }
+
+    /// A page that shows an error has that error's status.
+    pub fn send(&self, page: &impl Template) -> Response {
+        let html = match page.render() {
+            Ok(html) => Html(html),
+            Err(error) => return Error::from(Fault::of("page", error)).into_response(),
+        };
+        match self.error.clone() {
+            Some(error) => {
+                let (head, _) = error.into_response().into_parts();
+                (head, html).into_response()
+            }
+            None => html.into_response(),
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "pages/error.html")]
+struct ErrorPage<'a> {
+    frame: &'a Frame<'a>,
+    title: &'static str,
+}
+
+pub fn error_page(app: &App, status: StatusCode, error: Error) -> Html<String> {
+    let title = match status {
+        StatusCode::NOT_FOUND => "Not found",
+        StatusCode::FORBIDDEN => "No access",
+        _ => "That did not work",
+    };
+    Html(
+        ErrorPage { frame: &Frame::new(app).showing(Some(error)), title }
+            .render()
+            .unwrap_or_default(),
+    )
+}
+
+/// Browsers apply `form-action` to the redirect after a post, so it lists where a login may lead.
+pub fn content_security_policy(settings: &Settings) -> HeaderValue {
+    let targets =
+        settings.redirect_hosts().into_iter().map(|host| format!(" http://{host} https://{host}"));
+    let policy = format!(
+        "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; form-action 'self'{}",
+        targets.collect::<String>()
+    );
+    HeaderValue::try_from(policy).unwrap_or(HeaderValue::from_static("default-src 'none'"))
+}

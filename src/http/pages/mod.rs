@@ -1,0 +1,39 @@
+//! The pages that end users see. They call the same use cases as the JSON routes.
+
+mod actions;
+mod assets;
+mod fields;
+mod frame;
+mod login;
+mod recovery;
+mod signed_in;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::routing::{get, post};
+pub use frame::{Frame, content_security_policy, error_page};
+
+use crate::app::App;
+use crate::model::Action;
+
+pub fn routes(app: &App) -> Router<Arc<App>> {
+    Router::new()
+        .route("/", get(signed_in::home))
+        .route("/login", get(login::show).post(login::submit))
+        .route(Action::AcceptTerms.page_route(), get(actions::show).post(actions::submit_terms))
+        .route(
+            Action::SetSecurityQuestions.page_route(),
+            get(actions::show).post(actions::submit_answers),
+        )
+        .route(
+            Action::ChangePassword.page_route(),
+            get(actions::show).post(actions::submit_password),
+        )
+        .route("/password", get(signed_in::show_password).post(signed_in::submit_password))
+        .route("/logout", get(signed_in::show_logout).post(signed_in::submit_logout))
+        .route("/recovery", get(recovery::show_request).post(recovery::submit_request))
+        .route("/recovery/complete", get(recovery::show_link).post(recovery::submit_link))
+        .route("/ship-to", post(signed_in::submit_ship_to))
+        .merge(assets::routes(&app.settings.pages))
+}

@@ -1,0 +1,105 @@
+use askama::Template;
+use axum::extract::{Query, State};
+use axum::response::Response;
+use serde::Deserialize;
+
+use super::Frame;
+use super::fields::Fields;
+use super::login::PageQuery;
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::http::Shared;
+use crate::http::api::recovery::RecoveryRequest;
+use crate::http::input::Input;
+use crate::model::{Caller, Code, Question, Secret};
+use crate::recovery;
+
+#[derive(Template)]
+#[template(path = "pages/recovery.html")]
+struct RequestPage<'a> {
+    frame: &'a Frame<'a>,
+    sent: bool,
+}
+
+#[derive(Template)]
+#[template(path = "pages/recovery_link.html")]
+struct LinkPage<'a> {
+    frame: &'a Frame<'a>,
+    token: &'a str,
+    user_id: &'a str,
+    questions: &'a [Question],
+}
+
+#[derive(Deserialize)]
+pub struct LinkQuery {
+    #[serde(default)]
+    token: Secret,
+}
+
+pub async fn show_request(State(app): Shared, Query(query): Query<PageQuery>) -> Response {
+    let frame = &Frame::new(&app).returning_to(query.return_to.as_deref());
+    frame.send(&RequestPage { frame, sent: query.notice.as_deref() == Some("sent") })
+}
+
+pub async fn submit_request(
+    State(app): Shared,
+    caller: Caller,
+    Query(query): Query<PageQuery>,
+    Input(form): Input<RecoveryRequest>,
+) -> Response {
+    let return_to = form.return_to.or(query.return_to);
+    let frame = Frame::new(&app).returning_to(return_to.as_deref());
+    match recovery::request(&app, &caller, &form.user_id, return_to.as_deref()).await {
+        Ok(()) => frame.redirect("/recovery?notice=sent"),
+        Err(error) => ask_again(frame, error),
+    }
+}
+
+fn ask_again(frame: Frame, error: Error) -> Response {
+    let frame = &frame.showing(Some(error));
+    frame.send(&RequestPage { frame, sent: false })
+}
+
+async fn link_page(app: &App, caller: &Caller, token: &Secret, error: Option<Error>) -> Response {
+    match recovery::questions(app, caller, token).await {
+        Ok((user_id, questions)) => {
+            let frame = &Frame::new(app).showing(error);
+            frame.send(&LinkPage {
+                frame,
+                token: token.expose(),
+                user_id: user_id.as_str(),
+                questions: &questions,
+            })
+        }
+        // The last wrong answers say themselves that the link is now void.
+        Err(dead) => ask_again(
+            Frame::new(app),
+            error.filter(|error| error.code() == Code::RuleBroken).unwrap_or(dead),
+        ),
+    }
+}
+
+pub async fn show_link(
+    State(app): Shared,
+    caller: Caller,
+    Query(query): Query<LinkQuery>,
+) -> Response {
+    link_page(&app, &caller, &query.token, None).await
+}
+
+pub async fn submit_link(
+    State(app): Shared,
+    caller: Caller,
+    Input(form): Input<Fields>,
+) -> Result<Response> {
+    let token = form.get("token")?;
+    let completed = async {
+        recovery::complete(&app, &caller, &token, &form.answers(), &form.new_password()?).await
+    };
+    Ok(match completed.await {
+        Ok(return_to) => {
+            Frame::new(&app).returning_to(return_to.as_deref()).redirect("/login?notice=recovered")
+        }
+        Err(error) => link_page(&app, &caller, &token, Some(error)).await,
+    })
+}

@@ -1,0 +1,164 @@
+//! The pages for someone who has a session.
+
+use std::sync::Arc;
+
+use askama::Template;
+use axum::extract::{FromRequestParts, Query, State};
+use axum::http::HeaderMap;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+
+use super::Frame;
+use super::fields::Fields;
+use super::login::{self, PageQuery};
+use crate::admin::accounts::{self, AccountDetail};
+use crate::app::App;
+use crate::error::Result;
+use crate::http::api::session::ShipToChoice;
+use crate::http::input::{Input, SignedIn};
+use crate::http::{Shared, cookies};
+use crate::model::{
+    Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session,
+};
+use crate::session;
+
+const NOTICES: [(&str, &str); 2] = [
+    ("password", "Your password is changed, and your other sessions have ended."),
+    ("ship-to", "Your default shipping address is changed."),
+];
+
+/// Like `SignedIn`, but a stranger is sent to the login page, to come back here after it.
+pub struct Visitor(pub Arc<Session>);
+
+impl FromRequestParts<Arc<App>> for Visitor {
+    type Rejection = Response;
+
+    async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Response> {
+        match SignedIn::from_request_parts(head, app).await {
+            Ok(SignedIn(session)) => Ok(Self(session)),
+            Err(error) if error.code() == Code::NoLongerValid => {
+                let frame = Frame::new(app);
+                let here = head
+                    .uri
+                    .path_and_query()
+                    .filter(|here| head.method.is_safe() && here.path() != "/");
+                let here = here.map(|here| frame.path(here.as_str()));
+                Err(frame.returning_to(here.as_deref()).redirect("/login"))
+            }
+            Err(error) => Err(error.into_response()),
+        }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "pages/home.html")]
+struct HomePage<'a> {
+    frame: &'a Frame<'a>,
+    user: &'a Identity,
+    account_name: String,
+    bill_tos: Vec<&'a Address>,
+    ship_tos: Vec<&'a Address>,
+    usable: std::collections::HashSet<AddressNumber>,
+}
+
+#[derive(Template)]
+#[template(path = "pages/password.html")]
+struct PasswordPage<'a> {
+    frame: &'a Frame<'a>,
+    user_id: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "pages/logout.html")]
+struct LogoutPage<'a> {
+    frame: &'a Frame<'a>,
+    user: &'a Identity,
+}
+
+pub async fn home(
+    State(app): Shared,
+    Visitor(session): Visitor,
+    Query(query): Query<PageQuery>,
+) -> Result<Response> {
+    let user = &session.identity;
+    let AccountDetail { account, addresses } =
+        accounts::show(&app, user.web_account_id.as_str()).await?;
+    let book = AddressBook(addresses);
+    let frame = &Frame::new(&app).noting(query.notice.as_deref(), &NOTICES);
+    Ok(frame.send(&HomePage {
+        frame,
+        user,
+        account_name: account.name,
+        bill_tos: book.active(AddressKind::Billing).collect(),
+        ship_tos: book.active(AddressKind::Shipping).collect(),
+        usable: book.usable().map(|shipment| shipment.ship_to).collect(),
+    }))
+}
+
+pub async fn submit_ship_to(
+    State(app): Shared,
+    caller: Caller,
+    Visitor(session): Visitor,
+    Input(form): Input<ShipToChoice>,
+) -> Result<Response> {
+    session::choose_ship_to(&app, &caller, &session, form.ship_to).await?;
+    Ok(Frame::new(&app).redirect("/?notice=ship-to"))
+}
+
+pub async fn show_password(
+    State(app): Shared,
+    Visitor(session): Visitor,
+    Query(query): Query<PageQuery>,
+) -> Response {
+    let frame = &Frame::new(&app).returning_to(query.return_to.as_deref());
+    frame.send(&PasswordPage { frame, user_id: session.identity.user_id.as_str() })
+}
+
+pub async fn submit_password(
+    State(app): Shared,
+    caller: Caller,
+    Visitor(session): Visitor,
+    Query(query): Query<PageQuery>,
+    Input(form): Input<Fields>,
+) -> Response {
+    let frame = Frame::new(&app).returning_to(query.return_to.as_deref());
+    let user_id = session.identity.user_id.as_str();
+    let changed = async {
+        session::change_password(
+            &app,
+            &caller,
+            &session,
+            form.get("current_password")?,
+            &form.new_password()?,
+        )
+        .await
+    };
+    match changed.await {
+        Ok(()) => frame.finish("/?notice=password"),
+        Err(error) if error.code() == Code::ProfileDisabled => {
+            login::page(&frame.showing(Some(error)), user_id)
+        }
+        Err(error) => {
+            let frame = &frame.showing(Some(error));
+            frame.send(&PasswordPage { frame, user_id })
+        }
+    }
+}
+
+/// Only a post signs out, so that no image or prefetched link can.
+pub async fn show_logout(State(app): Shared, signed_in: Result<SignedIn>) -> Result<Response> {
+    let frame = &Frame::new(&app);
+    match signed_in {
+        Ok(SignedIn(session)) => Ok(frame.send(&LogoutPage { frame, user: &session.identity })),
+        Err(error) if error.code() == Code::NoLongerValid => {
+            Ok(frame.redirect("/login?notice=signed-out"))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub async fn submit_logout(State(app): Shared, headers: HeaderMap) -> Result<Response> {
+    session::log_out(&app, &cookies::session_tokens(&headers)).await?;
+    Ok((cookies::for_logout(&app.settings), Frame::new(&app).redirect("/login?notice=signed-out"))
+        .into_response())
+}

@@ -1,0 +1,179 @@
+//! The two proxy routes, alone and behind the shipped nginx and Caddy examples.
+
+use crate::harness::*;
+
+const PUBLIC: &str = "server.public_url = 'https://portal.example.com/auth'";
+
+#[tokio::test]
+async fn a_200_always_has_all_six_headers_in_plain_ascii() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    app.add_admin("zoë100%").await;
+    let names = ["user", "email", "role", "account", "ship-to", "bill-to"];
+    for (user, expected) in [
+        ("ada", ["ada", "ada@example.com", "Customer", "AB-10000002", "4211", "4200"]),
+        ("zoë100%", ["zo%C3%AB100%25", "-", "Internal_Admin", "AB-10000001", "-", "-"]),
+    ] {
+        let token = app.session_of(user).await;
+        for (method, path) in [
+            ("GET", "/v1/verify"),
+            ("DELETE", "/v1/verify/"),
+            ("PROPFIND", "/v1/forward-auth/a/%FF//b?c"),
+        ] {
+            let call = app
+                .request(method, path)
+                .header("origin", "https://elsewhere.example")
+                .body("text/plain", "x".repeat(70_000));
+            let reply = call.bearer(&token).await;
+            assert_eq!(
+                names.map(|name| reply.is(200, "").header(&format!("remote-{name}"))),
+                expected
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn the_applications_own_credentials_do_not_hide_a_session() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let (token, lookalike) = (app.session_of("ada").await, "x".repeat(43));
+    let cookies =
+        format!("näme=välue; bare; anteroom_session={lookalike}; anteroom_session={token}");
+    for authorization in ["Basic YTpi", &format!("Bearer {lookalike}")] {
+        app.get("/v1/verify")
+            .header("authorization", authorization)
+            .header("cookie", "a=b")
+            .header("cookie", &cookies)
+            .await
+            .is(200, "");
+    }
+}
+
+#[tokio::test]
+async fn the_login_url_carries_the_original_url_from_each_proxy() {
+    let app = TestApp::start(Engine::Sqlite, &[PUBLIC]).await;
+    let expected = "https://portal.example.com/auth/login?return_to=https%3A%2F%2Fshop.example.com%2Fa%2520b%3Fx%3D1%26y%3D2";
+    let nginx =
+        app.get("/v1/verify").header("x-original-url", "https://shop.example.com/a%20b?x=1&y=2");
+    let caddy = app
+        .get("/auth/v1/forward-auth")
+        .header("x-forwarded-proto", "https")
+        .header("x-forwarded-host", "shop.example.com");
+    let envoy = app.get("/v1/forward-auth/a%20b?x=1&y=2").header("host", "shop.example.com");
+    for call in [nginx, caddy.header("x-forwarded-uri", "/a%20b?x=1&y=2"), envoy] {
+        assert_eq!(call.await.is(401, "103").header("location"), expected);
+    }
+    let too_long = app.get("/v1/verify").header("x-original-url", &"/".repeat(2000)).await;
+    assert_eq!(too_long.header("location"), "https://portal.example.com/auth/login");
+}
+
+#[tokio::test]
+async fn only_a_browsers_page_load_is_redirected() {
+    let app = TestApp::start(Engine::Sqlite, &[]).await;
+    let page_load = |path| app.get(path).header("accept", "text/html,*/*");
+    assert_eq!(page_load("/v1/forward-auth").await.status, 302);
+    assert_eq!(page_load("/v1/verify").await.status, 401);
+    assert_eq!(
+        page_load("/v1/forward-auth").header("x-forwarded-method", "POST").await.status,
+        401
+    );
+    assert_eq!(page_load("/v1/forward-auth").header("sec-fetch-mode", "cors").await.status, 401);
+    assert_eq!(app.get("/v1/forward-auth").header("accept", "*/*").await.status, 401);
+}
+
+#[tokio::test]
+async fn a_client_cannot_loosen_a_role_rule() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let token = app.session_of("ada").await;
+    for (suffix, header, status) in [
+        ("?role=Staff,Customer", None, 200),
+        ("?role=Staff", None, 403),
+        ("?role=", None, 403),
+        ("?role=Staff&role=Customer", None, 403),
+        ("?role=Customer&role=Staff", None, 403),
+        ("?role=Staff", Some("Customer"), 403),
+        ("/orders?role=Customer", Some("Staff"), 403),
+        ("/orders", Some("Staff, Customer"), 200),
+    ] {
+        let call = app.get(&format!("/v1/verify{suffix}")).bearer(&token);
+        let call =
+            header.into_iter().fold(call, |call, roles| call.header("x-anteroom-role", roles));
+        assert_eq!(call.await.status, status, "{suffix} {header:?}");
+    }
+}
+
+async fn the_example_protects_the_application(proxy: Proxy) {
+    let mut site = Site::with_ada(Engine::Sqlite).await;
+    site.run("user add root --type Internal_Admin --password-stdin");
+    let portal = Portal::start(&mut site, proxy, |example| example).await;
+    let forged = async |portal: &Portal, method: &str, path: &str, token: &str| {
+        let mut request = portal
+            .anteroom
+            .client
+            .request(method.parse().unwrap(), format!("{}{path}", portal.url));
+        for name in [
+            "Remote-User",
+            "Remote-Email",
+            "remote-role",
+            "Remote-Ship-To",
+            "Remote_User",
+            "Remote-Bill_To",
+        ] {
+            request = request.header(name, "forged");
+        }
+        let request = request
+            .header("x-forwarded-for", "198.51.100.1")
+            .header("x-forwarded-uri", "/elsewhere");
+        let request = request
+            .header("accept", "text/html")
+            .header("cookie", format!("anteroom_session={token}"));
+        Reply::from_network(request.body("a body").send().await.unwrap()).await.unwrap()
+    };
+
+    let stranger = forged(&portal, "GET", "/orders?a=1&b=2", "none").await;
+    assert_eq!(stranger.status, 302);
+    assert!(
+        stranger
+            .header("location")
+            .starts_with(&format!("{}/auth/login?return_to=http", portal.url))
+    );
+    assert!(stranger.header("location").ends_with("%2Forders%3Fa%3D1%26b%3D2"));
+
+    let root = portal.anteroom.login("root", PASSWORD).await.token();
+    let seen = forged(&portal, "POST", "/orders?role=Buyer", &root).await.text;
+    for line in [
+        "POST /orders?role=Buyer\n",
+        "remote-user: root\n",
+        "remote-email: -\n",
+        "remote-ship-to: -\n",
+    ] {
+        assert_has(&seen, line);
+    }
+    assert_lacks(seen, "forged");
+    for path in
+        ["/auth/metrics", "/metrics", "/auth//metrics", "/auth/%6detrics", "/auth/%2e%2e/metrics"]
+    {
+        assert_lacks(forged(&portal, "GET", path, &root).await.text, "anteroom_logins");
+    }
+
+    let add_rule = |example: String| {
+        example
+            .replace("/v1/verify;", "/v1/verify?role=Internal_Admin;")
+            .replace("forward-auth?\n", "forward-auth?role=Internal_Admin\n")
+    };
+    let admins_only = Portal::start(&mut site, proxy, add_rule).await;
+    let ada = portal.anteroom.login("ada", PASSWORD).await.token();
+    assert_eq!(forged(&admins_only, "GET", "/?role=Customer", &ada).await.status, 403);
+    assert_eq!(forged(&admins_only, "GET", "/?role=Customer", &root).await.status, 200);
+}
+
+#[tokio::test]
+#[ignore = "needs nginx"]
+async fn the_nginx_example_protects_the_application() {
+    the_example_protects_the_application(Proxy::Nginx).await;
+}
+
+#[tokio::test]
+#[ignore = "needs Caddy"]
+async fn the_caddy_example_protects_the_application() {
+    the_example_protects_the_application(Proxy::Caddy).await;
+}
