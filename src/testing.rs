@@ -62,3 +62,10 @@ impl Service {
         round.await.map_err(|fault| fault.0)
     }
 }
+
+/// The same cases on every run.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { rng_seed, failure_persistence: None, ..Default::default() }
+}

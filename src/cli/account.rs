@@ -1,11 +1,14 @@
 use clap::Subcommand;
 
+use super::erp::describe_failures;
+use super::progress::Progress;
 use super::report::{self, Report};
 use crate::admin::Actor;
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
 use crate::error::Result;
-use crate::model::{AddressNumber, Status};
+use crate::model::{AddressNumber, Status, text};
+use crate::refresh::{self, Refreshed};
 use crate::store::Window;
 
 #[derive(Subcommand)]
@@ -31,6 +34,17 @@ pub enum Command {
     Activate { id: String },
     /// Keep an account's users out whatever the ERP says, and end their sessions.
     Deactivate { id: String },
+    /// Bring accounts, addresses and default ship-tos in line with the ERP.
+    Refresh {
+        #[arg(required_unless_present = "all", conflicts_with = "all")]
+        id: Option<String>,
+        /// Every account. It stops if more than a fifth of them, and more than ten, would be deactivated.
+        #[arg(long)]
+        all: bool,
+        /// Go on even then.
+        #[arg(long, conflicts_with = "id")]
+        force: bool,
+    },
 }
 
 impl Command {
@@ -41,6 +55,14 @@ impl Command {
             Self::Activate { id } => accounts::set_status(app, actor, &id, Status::Active).await?,
             Self::Deactivate { id } => {
                 accounts::set_status(app, actor, &id, Status::Inactive).await?
+            }
+            Self::Refresh { id: Some(id), .. } => {
+                return Ok(summary(&refresh::refresh_one(app, actor, &id).await?));
+            }
+            Self::Refresh { force, .. } => {
+                return Ok(summary(
+                    &refresh::refresh_all(app, actor, force, &Progress::new("ERP lookups")).await?,
+                ));
             }
             Self::List { search } => {
                 let accounts = accounts::find(app, search.as_deref(), Window::ALL).await?;
@@ -62,4 +84,16 @@ fn describe(AccountDetail { account, addresses }: &AccountDetail) -> String {
     }
     let columns = ["kind", "address_number", "billing_number", "status", "name", "city"];
     format!("{fields}\n\n{}", report::table(addresses, &columns))
+}
+
+fn summary(done: &Refreshed) -> Report {
+    let text = format!(
+        "Refreshed {}: {} deactivated, {} reactivated, {} changed.\n\n{}",
+        text::count(done.refreshed, "account"),
+        done.deactivated.len(),
+        done.reactivated.len(),
+        text::count(done.ship_tos_changed, "default ship-to"),
+        describe_failures(&done.failed_accounts).unwrap_or_default(),
+    );
+    Report::new(done, text).failed_if(!done.failed_accounts.is_empty())
 }

@@ -4,8 +4,11 @@ mod account;
 mod block;
 mod check;
 mod demo;
+mod erp;
+mod explain;
 mod logging;
 mod message;
+mod progress;
 mod report;
 mod serve;
 mod user;
@@ -78,6 +81,11 @@ enum Task {
     /// Edit the text that goes with each code.
     #[command(subcommand)]
     Message(message::Command),
+    /// Say why a user can or cannot sign in. Asks the ERP, needs no password and writes nothing.
+    Explain(explain::Arguments),
+    /// Try ERP queries before deploying them.
+    #[command(subcommand)]
+    Erp(erp::Command),
 }
 
 impl Task {
@@ -88,6 +96,8 @@ impl Task {
             Self::Account(command) => command.run(app, actor).await,
             Self::Block(command) => command.run(app, actor).await,
             Self::Message(command) => command.run(app, actor).await,
+            Self::Explain(arguments) => arguments.run(app).await,
+            Self::Erp(command) => command.run(app).await,
         }
     }
 }

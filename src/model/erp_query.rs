@@ -140,3 +140,68 @@ fn nested_comment_length(sql: &str) -> Option<usize> {
     }
     Some(at)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    const DECOYS: [&str; 12] = [
+        "':account'",
+        "'it''s :account'",
+        r"E'\' :account'",
+        "q'[it's :account]'",
+        "$$ :account ' $$",
+        "$tag$ $$ :account $tag$",
+        "\":account\"",
+        "[it's :account]",
+        "x::account",
+        ":account_id",
+        "V$SESSION",
+        "/*+ FIRST_ROWS :account */",
+    ];
+    const COMMENTS: [&str; 3] =
+        ["-- it's :account ?\n", "/* ' :account */", "/* /* ' */ :account */"];
+
+    #[test]
+    fn the_built_in_queries_have_their_placeholders() {
+        assert_eq!(QueryKind::ALL.map(|kind| ErpQuery::built_in(kind).placeholders()), [1, 3, 3]);
+    }
+
+    #[test]
+    fn a_query_that_cannot_work_is_refused() {
+        for sql in [
+            "SELECT 1",
+            "SELECT ':account'",
+            "SELECT :account, ?",
+            "SELECT :account, $1",
+            "SELECT :account, 'open",
+        ] {
+            assert!(ErpQuery::parse(QueryKind::Account, sql).is_err(), "{sql}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn only_real_placeholders_are_replaced(parts in prop::collection::vec(prop_oneof![
+            prop::sample::select(&DECOYS[..]).prop_map(|decoy| (decoy, decoy)),
+            prop::sample::select(&COMMENTS[..]).prop_map(|comment| (comment, "")),
+            Just(("é=:Account::int", "é=@::int")),
+            Just(("ARRAY[:account]", "ARRAY[@]")),
+        ], 0..12)) {
+            let (sql, expected): (Vec<_>, Vec<_>) = parts.into_iter().chain([(":account;", "@")]).unzip();
+            let words = |text: String| text.split_whitespace().collect::<Vec<_>>().join(" ");
+            let query = ErpQuery::parse(QueryKind::Account, &sql.join(" ")).unwrap();
+            prop_assert_eq!(words(query.with_marker("@")), words(expected.join(" ")));
+        }
+
+        #[test]
+        fn any_text_is_refused_or_keeps_a_placeholder(sql in r#"([-/*'"\[\]$:eq\\é \n]|:account){0,24}"#) {
+            prop_assert!(ErpQuery::parse(QueryKind::Account, &sql).map_or(true, |query| query.placeholders() > 0));
+        }
+    }
+}

@@ -5,7 +5,7 @@ mod preview;
 mod survey;
 
 pub use bulk::{Refreshed, refresh_all, refresh_one};
-pub use preview::{Preview, preview};
+pub use preview::preview;
 pub use survey::Failure;
 
 use crate::erp::{AccountAnswer, AddressAnswer};

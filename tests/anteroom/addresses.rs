@@ -8,6 +8,8 @@ on_both_databases!(
     the_first_in_the_querys_order_becomes_the_default,
     with_no_erp_the_stored_book_is_the_truth,
     addresses_are_not_refreshed_before_stage_8,
+    only_differences_are_written,
+    a_user_lists_their_addresses_and_picks_a_usable_one,
 );
 
 pub async fn book(app: &TestApp, account: &str) -> Vec<String> {
@@ -108,4 +110,59 @@ async fn addresses_are_not_refreshed_before_stage_8(engine: Engine) {
     let app = TestApp::with_ada(engine, &[FORCE_TERMS]).await;
     app.login("ada", PASSWORD).await.is(403, "accept_terms");
     assert_eq!(app.store.count("addresses").await, 0);
+}
+
+async fn only_differences_are_written(engine: Engine) {
+    let query =
+        "erp.shipping_query = 'SELECT * FROM many WHERE billing_number = :account ORDER BY 1'";
+    let app = TestApp::with_ada(engine, &[query]).await;
+    let many = "CREATE TABLE many AS WITH RECURSIVE n(i) AS (SELECT 10 UNION ALL SELECT i + 1 FROM n WHERE i < 5009)
+                SELECT i AS address_number, 4200 AS billing_number, 'Depot' AS name FROM n";
+    app.erp.rows(many).await;
+    app.session_of("ada").await;
+    assert_eq!(app.store.count("addresses").await, 5002);
+
+    app.store.count_writes_to("addresses").await;
+    app.session_of("ada").await;
+    assert_eq!(app.store.count("writes").await, 0);
+    let three_changes =
+        "INSERT INTO many VALUES (1, 4200, 'First'); DELETE FROM many WHERE address_number = 20;
+                         UPDATE many SET name = 'Renamed' WHERE address_number = 30";
+    app.erp.rows(three_changes).await;
+    app.session_of("ada").await;
+    assert_eq!(app.store.count("writes").await, 3);
+}
+
+async fn a_user_lists_their_addresses_and_picks_a_usable_one(engine: Engine) {
+    let app = TestApp::with_ada(engine, &[]).await;
+    app.add_customer("bo", 4100).await;
+    app.session_of("bo").await;
+    let other_session = app.session_of("ada").await;
+    app.erp.rows("UPDATE F03012 SET AICUSTS = '1' WHERE AIAN8 = 4220").await;
+    let token = app.session_of("ada").await;
+    assert_eq!(app.get("/v1/verify").bearer(&other_session).await.header("remote-ship-to"), "4211");
+
+    let listed = app.get("/v1/session/addresses").bearer(&token).await.json;
+    let numbers = |kind: &str| {
+        listed[kind]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|a| a["address_number"].clone())
+            .collect::<Value>()
+    };
+    assert_eq!(
+        (numbers("bill_tos"), numbers("ship_tos")),
+        (json!([4200]), json!([4211, 4212, 4221]))
+    );
+
+    let pick = |number: i64| {
+        app.request("PUT", "/v1/session/ship-to").bearer(&token).json(json!({ "ship_to": number }))
+    };
+    for unusable in [4221, 4200, 4100] {
+        pick(unusable).await.is(422, "104");
+    }
+    assert_eq!(pick(4212).await.json["user"]["ship_to"], 4212);
+    assert_eq!(app.get("/v1/verify").bearer(&other_session).await.header("remote-ship-to"), "4212");
+    assert_eq!(shipment(&app).await, json!([4212, 4200]));
 }

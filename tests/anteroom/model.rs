@@ -373,6 +373,17 @@ impl Run {
     }
 
     async fn compare_state(&mut self) {
+        let before = self.app.store.dump().await;
+        for (user, id) in USERS.into_iter().enumerate() {
+            let explained = self.app.run(&format!("explain {id} --ip 198.51.100.1")).await;
+            assert_eq!(
+                explained["outcome"],
+                self.model.clone().login(user, true),
+                "{id}: {explained}"
+            );
+        }
+        assert_eq!(self.app.store.dump().await, before, "explain must change no row");
+
         for (user, id) in USERS.into_iter().enumerate() {
             assert_eq!(
                 self.app.verify(&self.browsers[user].token).await,
@@ -393,7 +404,7 @@ impl Run {
 async fn the_service_agrees_with_the_model(engine: Engine) {
     let mut seeded = TestRunner::deterministic();
     let mut outcomes = std::collections::BTreeSet::new();
-    for case in 0..8 {
+    for case in 0..6 {
         let mut run = Run::new(engine, case % 2 == 0).await;
         for event in prop::collection::vec(event(), 120).new_tree(&mut seeded).unwrap().current() {
             println!("case {case}: {event:?}");

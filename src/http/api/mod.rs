@@ -20,6 +20,8 @@ pub fn routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(login::change_password))
         .routes(routes!(login::pending_action))
         .routes(routes!(session::current_session))
+        .routes(routes!(session::own_addresses))
+        .routes(routes!(session::choose_ship_to))
         .routes(routes!(session::log_out))
         .routes(routes!(session::change_own_password))
         .routes(routes!(recovery::request_link))

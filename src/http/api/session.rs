@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::error::Result;
 use crate::http::input::{Input, SignedIn};
 use crate::http::{Shared, cookies};
-use crate::model::{AddressNumber, Caller, Identity, Secret, Time};
+use crate::model::{Address, AddressKind, AddressNumber, Caller, Identity, Secret, Time};
 use crate::session;
 
 #[derive(Serialize, ToSchema)]
@@ -35,6 +35,8 @@ pub struct PasswordChange {
 
 #[derive(Deserialize, ToSchema)]
 pub struct ShipToChoice {
+    /// `address_number` is taken as another name for it.
+    #[serde(alias = "address_number")]
     pub ship_to: AddressNumber,
 }
 
@@ -68,4 +70,47 @@ pub async fn change_own_password(
     session::change_password(&app, &caller, &session, body.current_password, &body.new_password)
         .await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Addresses {
+    /// The default.
+    ship_to: Option<AddressNumber>,
+    bill_to: Option<AddressNumber>,
+    bill_tos: Vec<Address>,
+    /// In the ERP's order. One can be the default if its `billing_number` is among `bill_tos`.
+    ship_tos: Vec<Address>,
+}
+
+/// The user's active bill-tos and ship-tos
+#[utoipa::path(get, path = "/v1/session/addresses", tag = "session", security(("bearer" = []), ("cookie" = [])),
+    responses((status = 200, description = "As of the account's last refresh.", body = Addresses)))]
+pub async fn own_addresses(
+    State(app): Shared,
+    SignedIn(session): SignedIn,
+) -> Result<Json<Addresses>> {
+    let addresses = session::addresses(&app, &session).await?.into_iter();
+    let (bill_tos, ship_tos) = addresses.partition(|address| address.kind == AddressKind::Billing);
+    Ok(Json(Addresses {
+        ship_to: session.identity.ship_to,
+        bill_to: session.identity.bill_to,
+        bill_tos,
+        ship_tos,
+    }))
+}
+
+/// Change the user's default ship-to
+#[utoipa::path(put, path = "/v1/session/ship-to", tag = "session", security(("bearer" = []), ("cookie" = [])),
+    request_body(content((ShipToChoice = "application/json"), (ShipToChoice = "application/x-www-form-urlencoded"))),
+    responses((status = 200, description = "Changed, for all the user's sessions.", body = SessionReply)))]
+pub async fn choose_ship_to(
+    State(app): Shared,
+    caller: Caller,
+    SignedIn(session): SignedIn,
+    Input(body): Input<ShipToChoice>,
+) -> Result<Json<SessionReply>> {
+    Ok(SessionReply::json(
+        session::choose_ship_to(&app, &caller, &session, body.ship_to).await?,
+        session.expires_at,
+    ))
 }

@@ -13,6 +13,8 @@ pub enum Engine {
 pub struct Database {
     pub engine: Engine,
     pub url: String,
+    /// Kept, since signing in to PostgreSQL takes longer than most tests.
+    postgres: tokio::sync::Mutex<Option<PgConnection>>,
     _folder: TempDir,
 }
 
@@ -28,7 +30,7 @@ impl Database {
                 format!("{server}?options=-csearch_path%3D{schema}")
             }
         };
-        let database = Self { engine, url, _folder: folder };
+        let database = Self { engine, url, postgres: Default::default(), _folder: folder };
         if engine == Engine::Postgres {
             database.rows(&format!("CREATE SCHEMA {schema}")).await;
         }
@@ -49,10 +51,8 @@ impl Database {
     pub async fn rows(&self, sql: &str) -> Vec<String> {
         macro_rules! run {
             ($connection:expr) => {{
-                let mut connection = $connection.await.unwrap();
                 let rows =
-                    sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut connection).await.expect(sql);
-                connection.close().await.unwrap();
+                    sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all($connection).await.expect(sql);
                 let cells = |row| {
                     (0..Row::len(row)).map(move |at| cell(Row::try_get_raw(row, at).unwrap()))
                 };
@@ -66,18 +66,22 @@ impl Database {
                         <Option<Vec<u8>> as sqlx::Decode<sqlx::Sqlite>>::decode(value).unwrap();
                     String::from_utf8_lossy(&bytes.unwrap_or_default()).into()
                 }
-                run!(
-                    SqliteConnectOptions::new()
-                        .filename(self.path())
-                        .create_if_missing(true)
-                        .connect()
-                )
+                let options =
+                    SqliteConnectOptions::new().filename(self.path()).create_if_missing(true);
+                let mut connection = options.connect().await.unwrap();
+                let rows = run!(&mut connection);
+                connection.close().await.unwrap();
+                rows
             }
             Engine::Postgres => {
                 fn cell(value: sqlx::postgres::PgValueRef) -> String {
                     value.as_str().unwrap_or_default().into()
                 }
-                run!(PgConnection::connect(&self.url))
+                let mut kept = self.postgres.lock().await;
+                if kept.is_none() {
+                    *kept = Some(PgConnection::connect(&self.url).await.unwrap());
+                }
+                run!(kept.as_mut().unwrap())
             }
         }
     }

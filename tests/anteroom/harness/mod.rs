@@ -6,6 +6,7 @@ mod browser;
 mod database;
 mod portal;
 mod process;
+mod relay;
 mod reply;
 mod smtp;
 
@@ -18,6 +19,7 @@ pub use browser::Browser;
 pub use database::{Database, Engine};
 pub use portal::{Portal, Proxy};
 pub use process::{Server, Site};
+pub use relay::{Network, Relay};
 pub use reply::Reply;
 pub use serde_json::{Value, json};
 pub use smtp::{MailServer, Mood};

@@ -1,0 +1,42 @@
+use std::net::IpAddr;
+
+use super::report::Report;
+use crate::app::App;
+use crate::error::Result;
+use crate::login::{self, Verdict};
+use crate::model::{network, text};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The user id.
+    id: String,
+    /// Where the user signs in from, to check the block list too.
+    #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| network::parse_address(text).ok_or("expected an IP address"))]
+    ip: Option<IpAddr>,
+}
+
+impl Arguments {
+    pub async fn run(self, app: &App) -> Result<Report> {
+        let explanation = login::explain(app, &self.id, self.ip).await?;
+        let mut lines = String::new();
+        for step in &explanation.stages {
+            let verdict = match step.decision.verdict {
+                Verdict::Deny(code) => format!("deny {code}"),
+                other => other.kind().into(),
+            };
+            lines += &format!(
+                "{:20}{verdict:10}{}\n",
+                step.stage,
+                text::printable(&step.decision.reason)
+            );
+            if let Some(remedy) = &step.decision.remedy {
+                lines += &format!("{:30}To mend it: {remedy}\n", "");
+            }
+        }
+        lines += &format!("\nWith the right password: {}", explanation.outcome);
+        if let Ok(code) = explanation.outcome.parse() {
+            lines += &format!(", \"{}\"", app.mirror.message(code));
+        }
+        Ok(Report::new(&explanation, lines))
+    }
+}

@@ -1,0 +1,126 @@
+//! A TCP relay on loopback, put between Anteroom and PostgreSQL to play a failing network.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpSocket, TcpStream};
+use tokio::sync::watch;
+use tokio::task::JoinHandle;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Network {
+    Working,
+    /// Open connections are cut, and new ones refused.
+    Refusing,
+    /// Connections are accepted, and nothing comes back until the state changes.
+    Silent,
+    /// A connection is cut just where this text would have come back.
+    CutAt(&'static str),
+    /// A reply with this text is held back until the state changes.
+    HoldAt(&'static str),
+}
+
+#[derive(Default)]
+pub struct Counts {
+    pub connections: AtomicUsize,
+    pub held: AtomicUsize,
+}
+
+pub struct Relay {
+    /// The database's URL, through the relay.
+    pub url: String,
+    pub counts: Arc<Counts>,
+    target: u16,
+    state: watch::Sender<Network>,
+    /// Bound but not listening: it keeps the port ours while connections are refused.
+    reservation: TcpSocket,
+    acceptor: Option<JoinHandle<()>>,
+}
+
+fn bound(port: u16) -> TcpSocket {
+    let socket = TcpSocket::new_v4().unwrap();
+    socket.set_reuseaddr(true).unwrap();
+    socket.bind(([127, 0, 0, 1], port).into()).unwrap();
+    socket
+}
+
+impl Relay {
+    pub async fn to(database_url: &str) -> Self {
+        let mut url = url::Url::parse(database_url).unwrap();
+        let (target, reservation) = (url.port().unwrap(), bound(0));
+        url.set_port(Some(reservation.local_addr().unwrap().port())).unwrap();
+        let state = watch::Sender::new(Network::Refusing);
+        let mut relay = Self {
+            url: url.into(),
+            counts: Arc::default(),
+            target,
+            state,
+            reservation,
+            acceptor: None,
+        };
+        relay.set(Network::Working).await;
+        relay
+    }
+
+    pub async fn set(&mut self, network: Network) {
+        self.state.send_replace(network);
+        if network == Network::Refusing {
+            let acceptor = self.acceptor.take().unwrap();
+            acceptor.abort();
+            let _ = acceptor.await;
+        } else if self.acceptor.is_none() {
+            let _inside = super::SERVERS.enter();
+            let listener =
+                bound(self.reservation.local_addr().unwrap().port()).listen(128).unwrap();
+            let (target, state, counts) =
+                (self.target, self.state.subscribe(), Arc::clone(&self.counts));
+            self.acceptor = Some(tokio::spawn(async move {
+                while let Ok((client, _)) = listener.accept().await {
+                    counts.connections.fetch_add(1, SeqCst);
+                    tokio::spawn(carry(client, target, state.clone(), Arc::clone(&counts)));
+                }
+            }));
+        }
+    }
+}
+
+async fn carry(
+    client: TcpStream,
+    target: u16,
+    mut state: watch::Receiver<Network>,
+    counts: Arc<Counts>,
+) -> Option<()> {
+    let server = TcpStream::connect(("127.0.0.1", target)).await.ok()?;
+    client.set_nodelay(true).and(server.set_nodelay(true)).ok()?;
+    let ((mut from_client, mut to_client), (mut from_server, mut to_server)) =
+        (client.into_split(), server.into_split());
+    let mut watcher = state.clone();
+    let replies = async {
+        let mut buffer = vec![0; 65_536];
+        loop {
+            let length = from_server.read(&mut buffer).await.ok().filter(|length| *length > 0)?;
+            let reply = &buffer[..length];
+            let find =
+                |text: &str| reply.windows(text.len()).position(|window| window == text.as_bytes());
+            let network = *state.borrow();
+            if let Network::CutAt(text) = network
+                && let Some(at) = find(text)
+            {
+                return to_client.write_all(&reply[..at]).await.ok();
+            }
+            if network == Network::Silent
+                || matches!(network, Network::HoldAt(text) if find(text).is_some())
+            {
+                counts.held.fetch_add(1, SeqCst);
+                state.wait_for(|now| *now != network).await.ok()?;
+            }
+            to_client.write_all(reply).await.ok()?;
+        }
+    };
+    tokio::select! {
+        _ = tokio::io::copy(&mut from_client, &mut to_server) => None,
+        _ = watcher.wait_for(|now| *now == Network::Refusing) => None,
+        ended = replies => ended,
+    }
+}
