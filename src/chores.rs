@@ -30,7 +30,8 @@ pub fn start(app: &Arc<App>, stop: &CancellationToken) -> JoinSet<()> {
     ));
     chores.spawn(repeat(handles(), SECOND / 4, |app| async move { deliver_next(&app).await }));
     let (app, stop) = handles();
-    chores.spawn(async move { drop(stop.run_until_cancelled(watch_erp(&app)).await) });
+    chores
+        .spawn(async move { stop.run_until_cancelled(watch_erp(&app)).await.unwrap_or_default() });
     chores
 }
 

@@ -26,5 +26,6 @@ mod store;
 #[doc(hidden)]
 pub mod testing;
 mod throttle;
+mod transfer;
 
 pub use cli::main;

@@ -1,6 +1,7 @@
 //! Lets this repository's tests run the real router and commands on a clock that they control.
 //! It is not part of Anteroom's interface and may change in any release.
 
+use std::collections::BTreeSet;
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -36,6 +37,15 @@ impl Service {
         request.extensions_mut().insert(http::Peer(peer));
         let Ok(response) = self.router.clone().oneshot(request).await;
         response
+    }
+
+    /// Every path in the router. axum lists them only in its debug output.
+    pub fn paths(&self) -> BTreeSet<String> {
+        format!("{:?}", self.router)
+            .split('"')
+            .filter(|part| part.starts_with('/'))
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The exit status, and what the command would print.

@@ -60,6 +60,22 @@ pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<A
         .collect())
 }
 
+pub async fn find_addresses(
+    app: &App,
+    id: &str,
+    text: Option<&str>,
+    window: Window,
+) -> Result<Vec<Address>> {
+    Ok(window.of_matching(show(app, id).await?.addresses, text, |address| {
+        format!(
+            "{} {} {}",
+            address.address_number,
+            address.location.name.as_deref().unwrap_or_default(),
+            address.location
+        )
+    }))
+}
+
 pub async fn add(
     app: &App,
     actor: &Actor,
@@ -68,7 +84,7 @@ pub async fn add(
 ) -> Result<AccountDetail> {
     let name = text::required_line("A name", name, Account::MAX_NAME_CHARS).map_err(Error::rule)?;
     let mut tx = app.store.begin().await?;
-    let account = Account::new(tx.next_account_id().await?, erp_number, name);
+    let account = Account::new(tx.next_account_id().await?, Some(erp_number), name);
     tx.save_account(None, &account).await?;
     let detail = format!("{}, ERP number {erp_number}", account.id);
     tx.add_to_audit(&actor.entry(app, "account.add", None).detailing(detail)).await?;

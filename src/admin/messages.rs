@@ -5,6 +5,7 @@ use super::Actor;
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::model::{Code, text};
+use crate::store::Window;
 
 #[derive(Serialize, ToSchema)]
 pub struct MessageView {
@@ -27,9 +28,10 @@ impl MessageView {
     }
 }
 
-pub async fn list(app: &App) -> Result<Vec<MessageView>> {
+pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<MessageView>> {
     let mut edited = app.store.read().edited_messages().await?;
-    Ok(Code::ALL.iter().map(|code| MessageView::new(*code, edited.remove(code))).collect())
+    let all = Code::ALL.iter().map(|code| MessageView::new(*code, edited.remove(code))).collect();
+    Ok(window.of_matching(all, text, |view| format!("{} {}", view.code, view.message)))
 }
 
 /// `None` goes back to the default text.

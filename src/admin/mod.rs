@@ -1,6 +1,7 @@
 //! What an admin can do. A command, an API route and a console button call the same function,
 //! which writes its audit entry in the transaction of the change.
 
+mod access;
 pub mod accounts;
 pub mod api_keys;
 pub mod blocks;
@@ -8,10 +9,12 @@ pub mod messages;
 pub mod overview;
 pub mod users;
 
+pub use access::authorize;
+
 use crate::app::App;
 use crate::error::{Error, Result};
-use crate::model::{AuditEntry, Caller, UserId};
-use crate::store::Tx;
+use crate::model::{AuditEntry, Caller, UserId, UserKey};
+use crate::store::{Tx, Window};
 
 /// Who is making a change.
 #[derive(Clone)]
@@ -34,6 +37,16 @@ impl Actor {
             ..AuditEntry::new(app.now(), event, user, self.caller.as_ref())
         }
     }
+}
+
+/// Newest first. `text` is looked for anywhere in an entry.
+pub async fn audit_trail(
+    app: &App,
+    user_id: Option<&str>,
+    text: Option<&str>,
+    window: Window,
+) -> Result<Vec<AuditEntry>> {
+    Ok(app.store.read().audit(user_id.map(UserKey::of), text, window).await?)
 }
 
 /// A transaction that refuses to commit if it would leave the site without an active admin.

@@ -4,6 +4,7 @@ use super::report::Report;
 use crate::admin::{Actor, messages};
 use crate::app::App;
 use crate::error::Result;
+use crate::store::Window;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -22,7 +23,7 @@ impl Command {
             Self::Reset { code } => messages::set(app, actor, &code, None).await?,
             Self::List => {
                 return Ok(Report::table(
-                    &messages::list(app).await?,
+                    &messages::find(app, None, Window::ALL).await?,
                     &["code", "edited", "message"],
                     "",
                 ));

@@ -1,6 +1,8 @@
 //! The command line. Exit status: 0 done, 1 failed, 2 wrong usage.
 
 mod account;
+mod api_key;
+mod audit;
 mod block;
 mod check;
 mod demo;
@@ -11,6 +13,7 @@ mod message;
 mod progress;
 mod report;
 mod serve;
+mod transfer;
 mod user;
 
 use std::io::{BufRead, Write};
@@ -86,6 +89,15 @@ enum Task {
     /// Try ERP queries before deploying them.
     #[command(subcommand)]
     Erp(erp::Command),
+    /// Load a table from a file, all or nothing. Start with the accounts.
+    Import(transfer::Import),
+    /// Write a table as CSV that import reads back.
+    Export(transfer::Export),
+    /// Show recent logins and changes, newest first.
+    Audit(audit::Arguments),
+    /// Manage the keys with which scripts call /v1/admin.
+    #[command(subcommand)]
+    ApiKey(api_key::Command),
 }
 
 impl Task {
@@ -98,6 +110,10 @@ impl Task {
             Self::Message(command) => command.run(app, actor).await,
             Self::Explain(arguments) => arguments.run(app).await,
             Self::Erp(command) => command.run(app).await,
+            Self::Import(arguments) => arguments.run(app, actor).await,
+            Self::Export(arguments) => arguments.run(app, actor).await,
+            Self::Audit(arguments) => arguments.run(app).await,
+            Self::ApiKey(command) => command.run(app, actor).await,
         }
     }
 }

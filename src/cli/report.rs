@@ -11,12 +11,22 @@ use crate::model::text;
 pub struct Report {
     json: Value,
     text: String,
+    /// For standard error.
+    remark: String,
     failed: bool,
 }
 
 impl Report {
     pub fn new(data: impl Serialize, text: impl Into<String>) -> Self {
-        Self { json: json!(data), text: text.into(), failed: false }
+        Self { json: json!(data), text: text.into(), ..Self::default() }
+    }
+
+    pub fn failure(data: impl Serialize, why: impl Into<String>) -> Self {
+        Self::new(data, "").remarking(why).failed_if(true)
+    }
+
+    pub fn remarking(self, remark: impl Into<String>) -> Self {
+        Self { remark: remark.into(), ..self }
     }
 
     pub fn table<T: Serialize>(rows: &[T], columns: &[&str], when_empty: &str) -> Self {
@@ -36,17 +46,14 @@ pub struct Printed {
 
 pub fn print(result: Result<Report>, as_json: bool) -> Printed {
     let line = |text: String| if text.is_empty() { text } else { format!("{}\n", text.trim_end()) };
-    let (report, stderr) = match result {
-        Ok(report) => (report, String::new()),
-        Err(error) => {
-            let json =
-                json!({ "status": "failed", "code": error.code(), "message": error.to_string() });
-            (Report::new(json, "").failed_if(true), format!("error: {error}\n"))
-        }
-    };
+    let report = result.unwrap_or_else(|error| {
+        let json =
+            json!({ "status": "failed", "code": error.code(), "message": error.to_string() });
+        Report::failure(json, format!("error: {error}"))
+    });
     let stdout =
         if as_json && !report.json.is_null() { format!("{:#}", report.json) } else { report.text };
-    Printed { status: report.failed.into(), stdout: line(stdout), stderr }
+    Printed { status: report.failed.into(), stdout: line(stdout), stderr: line(report.remark) }
 }
 
 /// Stored text may hold a terminal's escape sequences.

@@ -2,6 +2,7 @@
 
 mod api;
 mod client_ip;
+mod console;
 mod cookies;
 mod cross_site;
 mod edge;
@@ -9,6 +10,7 @@ mod errors;
 mod input;
 mod openapi;
 mod pages;
+mod paging;
 mod proxy;
 mod server;
 
@@ -32,10 +34,11 @@ type Shared = State<Arc<App>>;
 pub struct Peer(pub IpAddr);
 
 pub fn router(app: &Arc<App>) -> Router {
-    let (api, document) = api::routes().split_for_parts();
+    let (api, document) = api::routes(app).split_for_parts();
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
         .merge(pages::routes(app))
+        .merge(console::routes(app))
         .fallback(async || Error::from(Code::NotFound))
         .layer(from_fn_with_state(edge::Guard::new(app), edge::guard))
         // These two never read a body or change anything, so they skip the guard's cost.

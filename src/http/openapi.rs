@@ -36,13 +36,15 @@ pub fn route(registered: utoipa::openapi::OpenApi, settings: &Settings) -> Metho
         "description": "Refused. `code` says why.",
         "content": { "application/json": { "schema": { "$ref": "#/components/schemas/Denial" } } },
     });
-    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
-    for operation in
-        paths.filter_map(|path| path.as_object_mut()).flat_map(|path| path.values_mut())
-    {
-        for status in ["4XX", "503"] {
-            if operation["responses"][status].is_null() {
-                operation["responses"][status] = denial.clone();
+    for (path, operations) in document["paths"].as_object_mut().into_iter().flatten() {
+        for operation in operations.as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
+            for status in ["4XX", "503"] {
+                if operation["responses"][status].is_null() {
+                    operation["responses"][status] = denial.clone();
+                }
+            }
+            if path.starts_with("/v1/admin/") {
+                operation["security"] = json!([{ "bearer": [] }, { "cookie": [] }]);
             }
         }
     }

@@ -76,10 +76,10 @@ pub struct Account {
 impl Account {
     pub const MAX_NAME_CHARS: usize = 200;
 
-    pub fn new(id: AccountId, erp_number: AddressNumber, name: String) -> Self {
+    pub fn new(id: AccountId, erp_number: Option<AddressNumber>, name: String) -> Self {
         Self {
             id,
-            erp_number: Some(erp_number),
+            erp_number,
             name,
             disabled: false,
             missing_from_erp: false,

@@ -29,6 +29,10 @@ impl Db {
         sql!("SELECT * FROM accounts ORDER BY id").all(self, from_row).await
     }
 
+    pub async fn account_ids(&mut self) -> Result<Vec<AccountId>> {
+        sql!("SELECT id FROM accounts ORDER BY id").all(self, |row| row.get("id")).await
+    }
+
     /// At most one batch of ids. Inside a transaction, also locks them.
     pub async fn accounts_among(&mut self, ids: &[&AccountId]) -> Result<Vec<Account>> {
         sql!("SELECT * FROM accounts WHERE id IN")
@@ -50,6 +54,14 @@ impl Tx {
         sql!("UPDATE counters SET value = $1 WHERE name = 'account' AND value < $1", serial)
             .execute(self)
             .await
+    }
+
+    /// After an import, the stored addresses are no longer what the ERP last said. At most one batch.
+    pub async fn forget_erp_addresses(&mut self, ids: &[&AccountId]) -> Result<()> {
+        let update = sql!(
+            "UPDATE accounts SET addresses_digest = NULL, addresses_confirmed_at = NULL WHERE id IN"
+        );
+        update.then_list(ids).execute(self).await
     }
 
     /// Every path that changes an account comes through here, so each deactivation ends its sessions.
@@ -76,7 +88,9 @@ impl Tx {
             upsert("accounts", COLUMNS, 1, rows).execute(self).await?;
         }
         for (before, after) in changed {
-            if before.is_some_and(Account::is_active) && !after.is_active() {
+            let is_another_customer =
+                before.is_some_and(|before| before.erp_number != after.erp_number);
+            if is_another_customer || before.is_some_and(Account::is_active) && !after.is_active() {
                 self.end_sessions_of_account(&after.id).await?;
             }
         }

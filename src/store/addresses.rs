@@ -51,7 +51,7 @@ impl Db {
     /// At most one batch of keys.
     pub async fn addresses_among(
         &mut self,
-        keys: &[(&AccountId, AddressKind, AddressNumber)],
+        keys: &[(AccountId, AddressKind, AddressNumber)],
     ) -> Result<Vec<(AccountId, Address)>> {
         sql!("SELECT addresses.* FROM (VALUES")
             .then_rows(keys.iter().map(|(account, kind, number)| values![account, kind, number]))

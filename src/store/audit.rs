@@ -6,13 +6,6 @@ use super::value::{Row, values};
 use super::{Db, Result, Tx};
 use crate::model::{AuditEntry, Time, UserId, UserKey};
 
-#[derive(Default)]
-pub struct AuditFilter {
-    pub user: Option<UserKey>,
-    /// Found anywhere in the entry.
-    pub text: Option<String>,
-}
-
 fn from_row(row: &Row) -> Result<AuditEntry> {
     Ok(AuditEntry {
         at: row.get("at")?,
@@ -29,12 +22,17 @@ fn from_row(row: &Row) -> Result<AuditEntry> {
 
 impl Db {
     /// Newest first.
-    pub async fn audit(&mut self, filter: &AuditFilter, window: Window) -> Result<Vec<AuditEntry>> {
+    pub async fn audit(
+        &mut self,
+        user: Option<UserKey>,
+        text: Option<&str>,
+        window: Window,
+    ) -> Result<Vec<AuditEntry>> {
         let mut select = sql!("SELECT * FROM audit WHERE TRUE");
-        if let Some(user) = &filter.user {
+        if let Some(user) = user {
             select = select.then_value(" AND user_key = ", user);
         }
-        if let Some(text) = &filter.text {
+        if let Some(text) = text {
             let columns = [
                 "event",
                 "user_key",

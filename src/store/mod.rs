@@ -26,14 +26,12 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use api_keys::ApiKey;
-pub use audit::AuditFilter;
 pub use changes::Change;
 pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;
 pub use search::{UserFilter, Window};
-pub use sql::Db;
 use sql::Link;
+pub use sql::{BATCH, Db};
 use sqlx::{PgPool, SqlitePool};
 
 use crate::error::Fault;

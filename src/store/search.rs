@@ -20,6 +20,20 @@ impl Window {
         Self { offset: 0, limit }
     }
 
+    /// For the short lists that are searched in memory. `describe` gives an item's searchable text.
+    pub fn of_matching<T>(
+        self,
+        items: Vec<T>,
+        wanted: Option<&str>,
+        describe: fn(&T) -> String,
+    ) -> Vec<T> {
+        let wanted = wanted.map(text::fold);
+        let matches = |item: &T| {
+            wanted.as_ref().is_none_or(|wanted| text::fold(&describe(item)).contains(wanted))
+        };
+        items.into_iter().filter(matches).skip(self.offset).take(self.limit).collect()
+    }
+
     pub(super) fn apply(self, select: Sql) -> Sql {
         select.then_value(" LIMIT ", self.limit).then_value(" OFFSET ", self.offset)
     }

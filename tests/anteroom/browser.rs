@@ -81,3 +81,35 @@ async fn markup_in_a_user_id_a_message_or_an_erp_name_shows_as_text() {
     assert_has(browser.text().await, &format!("Signed in as {user}"));
     assert_has(browser.text().await, "<u>Yard</u>");
 }
+
+#[tokio::test]
+#[ignore = "needs Chromium"]
+async fn the_admin_reactivates_a_locked_user_and_edits_a_message() {
+    let mut site = Site::with_ada(Engine::Sqlite).await;
+    site.run("user add root --type Internal_Admin --password-stdin");
+    let (server, browser) =
+        (site.set("login.max_unsuccessful_attempts", "3").serve().await, Browser::start().await);
+    browser.open(&server.url).await;
+    for code in ["004", "010", "007"] {
+        browser.sign_in("ada", "wrong").await;
+        assert_has(browser.text().await, &format!("Code {code}"));
+    }
+
+    let mail = site.smtp.next().await;
+    browser.open(mail.body.split_whitespace().last().unwrap()).await;
+    browser.sign_in("root", PASSWORD).await;
+    assert_has(browser.text().await, "Max unsuccessful attempts reached.");
+    browser.click("Users").await;
+    browser.submit(&[("Search", "AD")], "Search").await;
+    browser.click("ada").await;
+    browser.click("Reactivate").await;
+    assert_has(browser.text().await, "ada Active");
+    browser.click("Messages").await;
+    browser.submit(&[("Code 004", "That did not match.")], "Save").await;
+    browser.click("Sign out").await;
+
+    browser.sign_in("ada", "wrong").await;
+    assert_has(browser.text().await, "That did not match. Code 004");
+    browser.sign_in("ada", PASSWORD).await;
+    assert_has(browser.text().await, "Signed in as ada");
+}

@@ -7,6 +7,7 @@ mod harness;
 
 mod actions;
 mod addresses;
+mod admin;
 #[cfg(unix)]
 mod browser;
 mod client_address;
@@ -14,6 +15,8 @@ mod commands;
 mod erp;
 mod erp_outages;
 mod http_contract;
+mod import;
+mod import_files;
 mod lockout;
 mod mail;
 mod model;

@@ -1,5 +1,6 @@
 //! The JSON routes. Each is registered once, for the router and the OpenAPI document together.
 
+pub mod admin;
 pub mod health;
 pub mod login;
 pub mod recovery;
@@ -12,7 +13,7 @@ use utoipa_axum::routes;
 
 use crate::app::App;
 
-pub fn routes() -> OpenApiRouter<Arc<App>> {
+pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
     OpenApiRouter::new()
         .routes(routes!(login::sign_in))
         .routes(routes!(login::accept_terms))
@@ -29,4 +30,5 @@ pub fn routes() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(recovery::complete_recovery))
         .routes(routes!(health::overall))
         .routes(routes!(health::ready))
+        .merge(admin::routes(app))
 }

@@ -10,9 +10,11 @@ mod signed_in;
 
 use std::sync::Arc;
 
+pub use assets::asset;
 use axum::Router;
 use axum::routing::{get, post};
 pub use frame::{Frame, content_security_policy, error_page};
+pub use signed_in::to_login_or;
 
 use crate::app::App;
 use crate::model::Action;

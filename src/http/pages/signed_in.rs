@@ -13,7 +13,7 @@ use super::fields::Fields;
 use super::login::{self, PageQuery};
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::http::api::session::ShipToChoice;
 use crate::http::input::{Input, SignedIn};
 use crate::http::{Shared, cookies};
@@ -34,20 +34,22 @@ impl FromRequestParts<Arc<App>> for Visitor {
     type Rejection = Response;
 
     async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Response> {
-        match SignedIn::from_request_parts(head, app).await {
-            Ok(SignedIn(session)) => Ok(Self(session)),
-            Err(error) if error.code() == Code::NoLongerValid => {
-                let frame = Frame::new(app);
-                let here = head
-                    .uri
-                    .path_and_query()
-                    .filter(|here| head.method.is_safe() && here.path() != "/");
-                let here = here.map(|here| frame.path(here.as_str()));
-                Err(frame.returning_to(here.as_deref()).redirect("/login"))
-            }
-            Err(error) => Err(error.into_response()),
-        }
+        let signed_in = SignedIn::from_request_parts(head, app).await;
+        signed_in
+            .map(|SignedIn(session)| Self(session))
+            .map_err(|error| to_login_or(app, head, error))
     }
+}
+
+/// The login page if what is missing is a session, and otherwise the error.
+pub fn to_login_or(app: &App, head: &Parts, error: Error) -> Response {
+    if error.code() != Code::NoLongerValid {
+        return error.into_response();
+    }
+    let frame = Frame::new(app);
+    let here = head.uri.path_and_query().filter(|here| head.method.is_safe() && here.path() != "/");
+    let here = here.map(|here| frame.path(here.as_str()));
+    frame.returning_to(here.as_deref()).redirect("/login")
 }
 
 #[derive(Template)]

@@ -94,7 +94,7 @@ impl TestApp {
 
     /// Runs a command that must succeed, and returns its JSON report.
     pub async fn run_with(&self, arguments: &[&str], stdin: &str) -> Value {
-        let (status, output) = self.try_run(&[arguments, &["--json"]].concat(), stdin).await;
+        let (status, output) = self.try_run(&[&["--json"], arguments].concat(), stdin).await;
         assert_eq!(status, 0, "{arguments:?}: {output}");
         serde_json::from_str(&output).unwrap()
     }
@@ -127,7 +127,11 @@ impl TestApp {
     }
 
     pub async fn user(&self, id: &str) -> Value {
-        self.run_with(&["user", "show", id], "").await
+        self.run_with(&["user", "show", "--", id], "").await
+    }
+
+    pub fn paths(&self) -> std::collections::BTreeSet<String> {
+        self.service.paths()
     }
 
     pub async fn do_chores(&self) {

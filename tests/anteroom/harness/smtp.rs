@@ -6,6 +6,7 @@ use parking_lot::Mutex;
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::{ServerConfig, crypto};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Mood {
@@ -60,7 +61,8 @@ impl MailServer {
     pub fn secure(&self, name: &str, starttls: bool) -> String {
         let made = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
         let key = made.signing_key.serialize_der().try_into().unwrap();
-        let config = tokio_rustls::rustls::ServerConfig::builder().with_no_client_auth();
+        let config = ServerConfig::builder_with_provider(crypto::ring::default_provider().into());
+        let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         let config = config.with_single_cert(vec![made.cert.der().clone()], key).unwrap();
         self.state.lock().tls = Some((Arc::new(config).into(), starttls));
         made.cert.pem()

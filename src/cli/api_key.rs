@@ -1,0 +1,44 @@
+use clap::Subcommand;
+use serde_json::json;
+
+use super::report::Report;
+use crate::admin::{Actor, api_keys};
+use crate::app::App;
+use crate::error::Result;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make a key and print it. It cannot be shown again.
+    Create {
+        /// Stands for the key in the audit trail.
+        name: String,
+    },
+    /// Make a key useless, at once.
+    Revoke { name: String },
+    /// List the keys' names.
+    List,
+}
+
+impl Command {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        Ok(match self {
+            Self::Create { name } => {
+                let key = api_keys::create(app, actor, &name).await?;
+                let report =
+                    Report::new(json!({ "name": name.trim(), "key": key.expose() }), key.expose());
+                report.remarking(
+                    "Send it as `Authorization: Bearer`. Store it now: it cannot be shown again.",
+                )
+            }
+            Self::Revoke { name } => {
+                api_keys::revoke(app, actor, &name).await?;
+                Report::new(json!({ "revoked": name }), "The key is revoked.")
+            }
+            Self::List => Report::table(
+                &app.store.read().api_keys().await?,
+                &["name", "created_at"],
+                "No API keys.",
+            ),
+        })
+    }
+}

@@ -1,0 +1,131 @@
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::progress::Progress;
+use super::report::Report;
+use crate::admin::Actor;
+use crate::app::App;
+use crate::error::{Fault, Result};
+use crate::model::text;
+use crate::transfer::{self, DateOrder, ImportOptions, ImportReport, Table};
+
+#[derive(clap::Args)]
+pub struct Import {
+    table: Table,
+    /// CSV with commas, semicolons or tabs, or an .xlsx workbook. It needs a header row.
+    file: PathBuf,
+    /// Report what would happen, and write nothing.
+    #[arg(long)]
+    dry_run: bool,
+    /// How to read a date such as 03/04/2019, where the file does not show it.
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// The encoding of a file that does not mark it, such as windows-1250.
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<&'static encoding_rs::Encoding>,
+    /// The sheet to read, where several would do.
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// Take spaces around a clear-text password as padding.
+    #[arg(long)]
+    trim_passwords: bool,
+}
+
+fn parse_encoding(name: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
+    encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("expected a name such as utf-8, windows-1252 or shift_jis")
+}
+
+impl Import {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        let Self { table, file, dry_run, date_order, encoding, sheet, trim_passwords } = self;
+        let options = ImportOptions {
+            table,
+            path: file,
+            dry_run,
+            date_order,
+            encoding,
+            sheet,
+            trim_passwords,
+        };
+        let report = transfer::import(app, actor, &options, &Progress::new("reading")).await?;
+        let text =
+            describe(&report).iter().map(|line| text::printable(line) + "\n").collect::<String>();
+        Ok(if report.problems.is_empty() {
+            Report::new(&report, text)
+        } else {
+            Report::failure(&report, text)
+        })
+    }
+}
+
+fn describe(report: &ImportReport) -> Vec<String> {
+    let mut lines = Vec::new();
+    if !report.ignored_columns.is_empty() {
+        lines.push(format!("Ignored columns: {}", report.ignored_columns.join(", ")));
+    }
+    for note in &report.notes {
+        let first: Vec<_> = note.lines.iter().take(10).map(u64::to_string).collect();
+        lines.push(match note.lines.len() {
+            0 => note.note.into(),
+            1 => format!("line {}: {}", first[0], note.note),
+            2..=10 => format!("lines {}: {}", first.join(", "), note.note),
+            all => format!("lines {} and {} more: {}", first.join(", "), all - 10, note.note),
+        });
+    }
+    for problem in &report.problems {
+        let column = problem.column.map(|column| format!(", {column}")).unwrap_or_default();
+        let value = problem.value.as_ref().map(|value| format!(" \"{value}\"")).unwrap_or_default();
+        lines.push(format!("line {}{column}{value}: {}", problem.line, problem.problem));
+    }
+    let rows = text::count(report.rows, "row");
+    let counts = format!(
+        "{} created, {} updated, {} unchanged",
+        report.created, report.updated, report.unchanged
+    );
+    lines.push(match (report.problems.len(), report.dry_run) {
+        (0, false) => format!("Imported {rows} of {}: {counts}.", report.table),
+        (0, true) => format!("Dry run of {rows}: there would be {counts}. Nothing was written."),
+        (problems, _) => {
+            format!("{} in {rows}. Nothing was written.", text::count(problems, "problem"))
+        }
+    });
+    lines
+}
+
+#[derive(clap::Args)]
+pub struct Export {
+    table: Table,
+    /// The CSV file to write, or - for standard output.
+    file: PathBuf,
+    /// Include the users' password hashes. Keep such a file as safe as the database.
+    #[arg(long)]
+    with_hashes: bool,
+}
+
+impl Export {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        let Self { table, file, with_hashes } = self;
+        if file == Path::new("-") || file == Path::new("/dev/stdout") {
+            transfer::export(app, actor, table, with_hashes, std::io::stdout()).await?;
+            return Ok(Report::default());
+        }
+        let unwritable = |error: std::io::Error| Fault::of(&file.display().to_string(), error);
+        if file.exists() && !file.is_file() {
+            return Err(unwritable(std::io::Error::other(
+                "it is not a regular file; use - for standard output",
+            ))
+            .into());
+        }
+        // Private to its owner, and in place only once it is whole.
+        let mut draft = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(Path::new(".")))
+            .map_err(unwritable)?;
+        let rows = transfer::export(app, actor, table, with_hashes, &mut draft).await?;
+        draft.persist(&file).map_err(|error| unwritable(error.error))?;
+        Ok(Report::new(
+            json!({ "rows": rows }),
+            format!("Wrote {} to {}.", text::count(rows, "row"), file.display()),
+        ))
+    }
+}

@@ -1,0 +1,100 @@
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::admin::Actor;
+use crate::admin::accounts::{self, AccountDetail, AccountView};
+use crate::error::Result;
+use crate::http::Shared;
+use crate::http::input::Input;
+use crate::http::paging::{Page, Paging};
+use crate::model::{Address, AddressNumber, Status};
+use crate::refresh;
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewAccount {
+    erp_address_number: AddressNumber,
+    name: String,
+}
+
+/// Search accounts by id, name or ERP number
+#[utoipa::path(get, path = "/v1/admin/accounts", tag = "admin", params(Paging),
+    responses((status = 200, description = "One page.", body = Page<AccountView>)))]
+pub async fn list_accounts(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<AccountView>>> {
+    paging.page(|window| accounts::find(&app, paging.text(), window)).await.map(Json)
+}
+
+/// Create a customer's web account
+#[utoipa::path(post, path = "/v1/admin/accounts", tag = "admin", request_body = NewAccount,
+    responses((status = 201, description = "Created, with the next id.", body = AccountDetail)))]
+pub async fn create_account(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Input(body): Input<NewAccount>,
+) -> Result<(StatusCode, Json<AccountDetail>)> {
+    Ok((
+        StatusCode::CREATED,
+        Json(accounts::add(&app, &actor, body.erp_address_number, &body.name).await?),
+    ))
+}
+
+/// One account, with all its addresses
+#[utoipa::path(get, path = "/v1/admin/accounts/{id}", tag = "admin", params(("id" = String, Path, example = "AB-10000002")),
+    responses((status = 200, description = "The account.", body = AccountDetail)))]
+pub async fn show_account(
+    State(app): Shared,
+    Path(id): Path<String>,
+) -> Result<Json<AccountDetail>> {
+    accounts::show(&app, &id).await.map(Json)
+}
+
+/// Search an account's addresses
+#[utoipa::path(get, path = "/v1/admin/accounts/{id}/addresses", tag = "admin", params(("id" = String, Path, example = "AB-10000002"), Paging),
+    responses((status = 200, description = "One page.", body = Page<Address>)))]
+pub async fn list_addresses(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<Address>>> {
+    paging.page(|window| accounts::find_addresses(&app, &id, paging.text(), window)).await.map(Json)
+}
+
+/// Let an account's users in again
+#[utoipa::path(post, path = "/v1/admin/accounts/{id}/activate", tag = "admin", params(("id" = String, Path, example = "AB-10000002")),
+    responses((status = 200, description = "The account.", body = AccountDetail)))]
+pub async fn activate_account(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+) -> Result<Json<AccountDetail>> {
+    accounts::set_status(&app, &actor, &id, Status::Active).await.map(Json)
+}
+
+/// Keep an account's users out, and end their sessions
+#[utoipa::path(post, path = "/v1/admin/accounts/{id}/deactivate", tag = "admin", params(("id" = String, Path, example = "AB-10000002")),
+    responses((status = 200, description = "The account.", body = AccountDetail)))]
+pub async fn deactivate_account(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+) -> Result<Json<AccountDetail>> {
+    accounts::set_status(&app, &actor, &id, Status::Inactive).await.map(Json)
+}
+
+/// Bring an account in line with the ERP now
+#[utoipa::path(post, path = "/v1/admin/accounts/{id}/refresh", tag = "admin", params(("id" = String, Path, example = "AB-10000002")),
+    responses((status = 200, description = "The account.", body = AccountDetail)))]
+pub async fn refresh_account(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+) -> Result<Json<AccountDetail>> {
+    refresh::refresh_one(&app, &actor, &id).await?;
+    accounts::show(&app, &id).await.map(Json)
+}

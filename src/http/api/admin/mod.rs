@@ -1,0 +1,58 @@
+//! `/v1/admin`. One layer guards every route in it.
+
+mod accounts;
+pub mod site;
+mod users;
+
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::Response;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use crate::admin;
+use crate::app::App;
+use crate::error::Result;
+use crate::http::{Shared, cookies};
+use crate::model::{Caller, TokenHash};
+
+pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
+    OpenApiRouter::new()
+        .routes(routes!(users::list_users, users::create_user))
+        .routes(routes!(users::show_user, users::edit_user))
+        .routes(routes!(users::activate_user))
+        .routes(routes!(users::deactivate_user))
+        .routes(routes!(users::force_password_change))
+        .routes(routes!(users::reset_questions))
+        .routes(routes!(users::send_recovery_link))
+        .routes(routes!(users::end_sessions))
+        .routes(routes!(users::set_password))
+        .routes(routes!(users::explain_user))
+        .routes(routes!(accounts::list_accounts, accounts::create_account))
+        .routes(routes!(accounts::show_account))
+        .routes(routes!(accounts::list_addresses))
+        .routes(routes!(accounts::activate_account))
+        .routes(routes!(accounts::deactivate_account))
+        .routes(routes!(accounts::refresh_account))
+        .routes(routes!(site::list_blocks, site::add_block, site::remove_block))
+        .routes(routes!(site::list_messages))
+        .routes(routes!(site::set_message, site::reset_message))
+        .routes(routes!(site::list_audit))
+        .route_layer(from_fn_with_state(Arc::clone(app), require_admin))
+}
+
+async fn require_admin(
+    State(app): Shared,
+    caller: Caller,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
+    let api_key = cookies::bearer_tokens(request.headers()).next().map(TokenHash::of);
+    let actor =
+        admin::authorize(&app, caller, api_key, &cookies::session_tokens(request.headers()))
+            .await?;
+    request.extensions_mut().insert(actor);
+    Ok(next.run(request).await)
+}

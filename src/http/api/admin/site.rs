@@ -1,0 +1,135 @@
+//! The block list, the messages and the audit trail.
+
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use crate::admin::messages::{self, MessageView};
+use crate::admin::{self, Actor, blocks};
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::http::Shared;
+use crate::http::input::Input;
+use crate::http::paging::{Page, Paging};
+use crate::model::{AuditEntry, Block, text};
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewBlock {
+    #[schema(example = "203.0.113.0/24")]
+    pub range: String,
+    #[serde(default)]
+    pub reason: String,
+    /// Such as `30m` or `7d`. Without one, the block lasts until it is removed.
+    #[serde(default)]
+    pub duration: String,
+}
+
+impl NewBlock {
+    pub async fn add(&self, app: &App, actor: &Actor) -> Result<Block> {
+        let lasting =
+            (!self.duration.trim().is_empty()).then(|| text::parse_duration(&self.duration));
+        let lasting = lasting.transpose().map_err(|why| Error::rule(format!("duration: {why}")))?;
+        blocks::add(app, actor, &self.range, &self.reason, lasting).await
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Range {
+    #[param(example = "203.0.113.0/24")]
+    pub range: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct MessageText {
+    message: String,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct AboutUser {
+    /// Only entries about this user.
+    pub user_id: Option<String>,
+}
+
+/// Search the blocks in force
+#[utoipa::path(get, path = "/v1/admin/blocks", tag = "admin", params(Paging),
+    responses((status = 200, description = "One page.", body = Page<Block>)))]
+pub async fn list_blocks(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<Block>>> {
+    paging.page(|window| blocks::find(&app, paging.text(), window)).await.map(Json)
+}
+
+/// Block an address or a range
+#[utoipa::path(post, path = "/v1/admin/blocks", tag = "admin", request_body = NewBlock,
+    responses((status = 201, description = "Blocked.", body = Block)))]
+pub async fn add_block(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Input(block): Input<NewBlock>,
+) -> Result<(StatusCode, Json<Block>)> {
+    Ok((StatusCode::CREATED, Json(block.add(&app, &actor).await?)))
+}
+
+/// Lift a block
+#[utoipa::path(delete, path = "/v1/admin/blocks", tag = "admin", params(Range), responses((status = 204, description = "Lifted.")))]
+pub async fn remove_block(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Query(query): Query<Range>,
+) -> Result<StatusCode> {
+    blocks::remove(&app, &actor, &query.range).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Search the messages
+#[utoipa::path(get, path = "/v1/admin/messages", tag = "admin", params(Paging),
+    responses((status = 200, description = "One page.", body = Page<MessageView>)))]
+pub async fn list_messages(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<MessageView>>> {
+    paging.page(|window| messages::find(&app, paging.text(), window)).await.map(Json)
+}
+
+/// Replace a code's text
+#[utoipa::path(put, path = "/v1/admin/messages/{code}", tag = "admin", params(("code" = String, Path, example = "004")), request_body = MessageText,
+    responses((status = 200, description = "The message.", body = MessageView)))]
+pub async fn set_message(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(code): Path<String>,
+    Input(body): Input<MessageText>,
+) -> Result<Json<MessageView>> {
+    messages::set(&app, &actor, &code, Some(&body.message)).await.map(Json)
+}
+
+/// Go back to a code's default text
+#[utoipa::path(delete, path = "/v1/admin/messages/{code}", tag = "admin", params(("code" = String, Path, example = "004")),
+    responses((status = 200, description = "The message.", body = MessageView)))]
+pub async fn reset_message(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(code): Path<String>,
+) -> Result<Json<MessageView>> {
+    messages::set(&app, &actor, &code, None).await.map(Json)
+}
+
+/// Search the audit trail, newest first
+#[utoipa::path(get, path = "/v1/admin/audit", tag = "admin", params(Paging, AboutUser),
+    responses((status = 200, description = "One page.", body = Page<AuditEntry>)))]
+pub async fn list_audit(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+    Query(about): Query<AboutUser>,
+) -> Result<Json<Page<AuditEntry>>> {
+    paging
+        .page(|window| admin::audit_trail(&app, about.user_id.as_deref(), paging.text(), window))
+        .await
+        .map(Json)
+}

@@ -1,0 +1,144 @@
+use std::net::IpAddr;
+
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use crate::admin::Actor;
+use crate::admin::users::{self, Profile, UserChange, UserView};
+use crate::error::{Error, Result};
+use crate::http::Shared;
+use crate::http::input::Input;
+use crate::http::paging::{Page, Paging};
+use crate::login::{self, Explanation};
+use crate::model::{AccountId, Secret, Status};
+use crate::store::UserFilter;
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Filter {
+    #[param(inline)]
+    status: Option<Status>,
+    web_account_id: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NewUser {
+    user_id: String,
+    /// Without one, the user gets in by recovery.
+    #[schema(value_type = Option<String>, max_length = 1024, format = Password)]
+    password: Option<Secret>,
+    email: Option<String>,
+    /// `Customer` if left out.
+    authorization_type: Option<String>,
+    web_account_id: Option<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct PasswordReset {
+    #[schema(value_type = String, max_length = 1024, format = Password)]
+    new_password: Secret,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Whence {
+    /// Where the user signs in from, to check the block list too.
+    #[param(value_type = Option<String>)]
+    ip: Option<IpAddr>,
+}
+
+/// Search users by id or email
+#[utoipa::path(get, path = "/v1/admin/users", tag = "admin", params(Paging, Filter),
+    responses((status = 200, description = "One page.", body = Page<UserView>)))]
+pub async fn list_users(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+    Query(filter): Query<Filter>,
+) -> Result<Json<Page<UserView>>> {
+    let account =
+        filter.web_account_id.as_deref().map(AccountId::parse).transpose().map_err(Error::rule)?;
+    let filter =
+        UserFilter { text: paging.text().map(str::to_owned), status: filter.status, account };
+    paging.page(|window| users::find(&app, &filter, window)).await.map(Json)
+}
+
+/// Create a user
+#[utoipa::path(post, path = "/v1/admin/users", tag = "admin", request_body = NewUser,
+    responses((status = 201, description = "Created.", body = UserView)))]
+pub async fn create_user(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Input(user): Input<NewUser>,
+) -> Result<(StatusCode, Json<UserView>)> {
+    let NewUser { user_id, password, email, authorization_type, web_account_id } = user;
+    let profile = Profile { email, authorization_type, web_account_id };
+    Ok((
+        StatusCode::CREATED,
+        Json(users::add(&app, &actor, &user_id, &profile, password.as_ref()).await?),
+    ))
+}
+
+/// One user
+#[utoipa::path(get, path = "/v1/admin/users/{user_id}", tag = "admin", params(("user_id" = String, Path)),
+    responses((status = 200, description = "The user.", body = UserView)))]
+pub async fn show_user(State(app): Shared, Path(id): Path<String>) -> Result<Json<UserView>> {
+    users::show(&app, &id).await.map(Json)
+}
+
+/// Change a user's email, type or account
+#[utoipa::path(patch, path = "/v1/admin/users/{user_id}", tag = "admin", params(("user_id" = String, Path)), request_body = Profile,
+    responses((status = 200, description = "The user.", body = UserView)))]
+pub async fn edit_user(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+    Input(profile): Input<Profile>,
+) -> Result<Json<UserView>> {
+    users::change(&app, &actor, &id, UserChange::Edit(profile)).await.map(Json)
+}
+
+/// Set a user's password, and end their sessions
+#[utoipa::path(put, path = "/v1/admin/users/{user_id}/password", tag = "admin", params(("user_id" = String, Path)), request_body = PasswordReset,
+    responses((status = 200, description = "The user.", body = UserView)))]
+pub async fn set_password(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+    Input(body): Input<PasswordReset>,
+) -> Result<Json<UserView>> {
+    users::change(&app, &actor, &id, UserChange::SetPassword(body.new_password)).await.map(Json)
+}
+
+/// Why a user can or cannot sign in
+#[utoipa::path(get, path = "/v1/admin/users/{user_id}/explain", tag = "admin", params(("user_id" = String, Path), Whence),
+    responses((status = 200, description = "Each stage's verdict. Nothing is written.", body = Explanation)))]
+pub async fn explain_user(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(whence): Query<Whence>,
+) -> Result<Json<Explanation>> {
+    Ok(Json(login::explain(&app, &id, whence.ip.map(|ip| ip.to_canonical())).await?))
+}
+
+macro_rules! changes_without_a_body {
+    ($($handler:ident, $path:literal, $change:ident, $summary:literal;)*) => {$(
+        #[utoipa::path(post, path = $path, tag = "admin", summary = $summary, params(("user_id" = String, Path)),
+            responses((status = 200, description = "The user.", body = UserView)))]
+        pub async fn $handler(State(app): Shared, Extension(actor): Extension<Actor>, Path(id): Path<String>) -> Result<Json<UserView>> {
+            users::change(&app, &actor, &id, UserChange::$change).await.map(Json)
+        }
+    )*};
+}
+
+changes_without_a_body! {
+    activate_user, "/v1/admin/users/{user_id}/activate", Activate, "Lift a lockout or a deactivation";
+    deactivate_user, "/v1/admin/users/{user_id}/deactivate", Deactivate, "Keep a user out, and end their sessions";
+    force_password_change, "/v1/admin/users/{user_id}/force-password-change", ForcePasswordChange, "Ask for a new password at the next login";
+    reset_questions, "/v1/admin/users/{user_id}/reset-questions", ResetQuestions, "Forget a user's security answers";
+    send_recovery_link, "/v1/admin/users/{user_id}/send-recovery-link", SendRecoveryLink, "Mail a user a recovery link";
+    end_sessions, "/v1/admin/users/{user_id}/end-sessions", EndSessions, "Sign a user out everywhere";
+}

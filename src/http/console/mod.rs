@@ -1,0 +1,155 @@
+//! The admin's console at `/admin`. One layer guards every page in it.
+
+mod accounts;
+mod overview;
+mod site;
+mod users;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{FromRequestParts, Query, Request, State};
+use axum::http::Uri;
+use axum::http::request::Parts;
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use serde::Deserialize;
+
+use super::pages::{self, Frame};
+use super::paging::{Page, Paging};
+use super::{Shared, cookies};
+use crate::admin::{self, Actor};
+use crate::app::App;
+use crate::error::{Error, Result};
+use crate::model::{Caller, Time};
+
+const SECTIONS: [(&str, &str); 6] = [
+    ("/admin", "Overview"),
+    ("/admin/users", "Users"),
+    ("/admin/accounts", "Accounts"),
+    ("/admin/blocks", "Block list"),
+    ("/admin/messages", "Messages"),
+    ("/admin/audit", "Audit trail"),
+];
+
+const NOTICES: [(&str, &str); 6] = [
+    ("saved", "Saved."),
+    ("added", "Added. To let the user choose a password, send a recovery link."),
+    ("link", "A recovery link is on its way to the user."),
+    ("signed-out", "The user is signed out everywhere."),
+    ("questions", "The user's security answers are forgotten."),
+    ("refreshed", "Refreshed from the ERP."),
+];
+
+pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
+    Router::new()
+        .route("/admin", get(overview::show))
+        .route("/admin/", get(overview::show))
+        .route("/admin/users", get(users::list).post(users::add))
+        .route("/admin/user", get(users::show).post(users::change))
+        .route("/admin/accounts", get(accounts::list).post(accounts::add))
+        .route("/admin/account", get(accounts::show).post(accounts::change))
+        .route("/admin/blocks", get(site::blocks).post(site::add_block))
+        .route("/admin/blocks/remove", post(site::remove_block))
+        .route("/admin/messages", get(site::messages).post(site::save_message))
+        .route("/admin/audit", get(site::audit))
+        .route_layer(from_fn_with_state(Arc::clone(app), require_admin))
+        .route(
+            "/assets/console.css",
+            pages::asset("text/css; charset=utf-8", include_str!("console.css")),
+        )
+}
+
+async fn require_admin(
+    State(app): Shared,
+    caller: Caller,
+    request: Request,
+    next: Next,
+) -> Response {
+    let (mut head, body) = request.into_parts();
+    match admin::authorize(&app, caller, None, &cookies::session_tokens(&head.headers)).await {
+        Ok(actor) => {
+            head.extensions.insert(actor);
+            next.run(Request::from_parts(head, body)).await
+        }
+        Err(error) => pages::to_login_or(&app, &head, error),
+    }
+}
+
+#[derive(Deserialize)]
+struct ConsoleQuery {
+    notice: Option<String>,
+    /// The user or account that the page is about.
+    #[serde(default)]
+    id: String,
+}
+
+/// A request from an admin, with what every console page needs from it.
+pub struct Console {
+    app: Arc<App>,
+    actor: Actor,
+    paging: Paging,
+    query: ConsoleQuery,
+    uri: Uri,
+}
+
+impl FromRequestParts<Arc<App>> for Console {
+    type Rejection = Response;
+
+    async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Response> {
+        let actor = axum::Extension::<Actor>::from_request_parts(head, app)
+            .await
+            .map_err(IntoResponse::into_response)?
+            .0;
+        let Query(paging) = Query::try_from_uri(&head.uri).map_err(IntoResponse::into_response)?;
+        let Query(query) = Query::try_from_uri(&head.uri).map_err(IntoResponse::into_response)?;
+        Ok(Self { app: Arc::clone(app), actor, paging, query, uri: head.uri.clone() })
+    }
+}
+
+impl Console {
+    fn frame(&self, error: Option<Error>) -> Frame<'_> {
+        Frame::new(&self.app).showing(error).noting(self.query.notice.as_deref(), &NOTICES)
+    }
+
+    fn done(&self, route: &str) -> Response {
+        Frame::new(&self.app).redirect(route)
+    }
+
+    /// One user's page counts as part of "Users".
+    fn is_in(&self, section: &str) -> bool {
+        self.uri.path().trim_end_matches(['s', '/']) == section.trim_end_matches('s')
+    }
+
+    fn search_text(&self) -> &str {
+        self.paging.text().unwrap_or_default()
+    }
+
+    /// The query string of the next page of this same search.
+    fn next_page<T>(&self, page: &Page<T>) -> Option<String> {
+        let kept = form_urlencoded::parse(self.uri.query().unwrap_or_default().as_bytes())
+            .filter(|(name, _)| name != "offset" && name != "notice");
+        let offset = page.next_offset?.to_string();
+        Some(
+            form_urlencoded::Serializer::new(String::new())
+                .extend_pairs(kept)
+                .append_pair("offset", &offset)
+                .finish(),
+        )
+    }
+
+    fn when(&self, time: &Time) -> String {
+        time.format("%Y-%m-%d %H:%M:%S")
+    }
+
+    /// The colour of a badge for a status, a verdict or an outcome.
+    fn tone(&self, word: impl ToString) -> &'static str {
+        match word.to_string().as_str() {
+            "Active" | "pass" | "authenticated" => "good",
+            "skipped" => "",
+            action if action == "action" || action.contains('_') => "warn",
+            _ => "bad",
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The block list, the messages and the audit trail.
+
+use askama::Template;
+use axum::extract::Query;
+use axum::response::Response;
+use serde::Deserialize;
+
+use super::Console;
+use crate::admin::messages::{self, MessageView};
+use crate::admin::{self, blocks};
+use crate::error::{Error, Result};
+use crate::http::api::admin::site::{AboutUser, NewBlock, Range};
+use crate::http::input::Input;
+use crate::http::pages::Frame;
+use crate::http::paging::Page;
+use crate::model::{AuditEntry, Block};
+use crate::store::Window;
+
+#[derive(Template)]
+#[template(path = "console/blocks.html")]
+struct BlocksPage<'a> {
+    console: &'a Console,
+    frame: &'a Frame<'a>,
+    page: Page<Block>,
+    form: &'a NewBlock,
+}
+
+#[derive(Template)]
+#[template(path = "console/messages.html")]
+struct MessagesPage<'a> {
+    console: &'a Console,
+    frame: &'a Frame<'a>,
+    messages: Vec<MessageView>,
+}
+
+#[derive(Template)]
+#[template(path = "console/audit.html")]
+struct AuditPage<'a> {
+    console: &'a Console,
+    frame: &'a Frame<'a>,
+    page: Page<AuditEntry>,
+    user_id: &'a str,
+}
+
+#[derive(Deserialize)]
+pub struct MessageForm {
+    code: String,
+    message: String,
+    reset: Option<String>,
+}
+
+async fn blocks_page(console: &Console, form: &NewBlock, error: Option<Error>) -> Result<Response> {
+    let page = console
+        .paging
+        .page(|window| blocks::find(&console.app, console.paging.text(), window))
+        .await?;
+    let frame = &console.frame(error);
+    Ok(frame.send(&BlocksPage { console, frame, page, form }))
+}
+
+pub async fn blocks(console: Console) -> Result<Response> {
+    blocks_page(&console, &NewBlock::default(), None).await
+}
+
+pub async fn add_block(console: Console, Input(form): Input<NewBlock>) -> Result<Response> {
+    match form.add(&console.app, &console.actor).await {
+        Ok(_) => Ok(console.done("/admin/blocks?notice=saved")),
+        Err(error) => blocks_page(&console, &form, Some(error)).await,
+    }
+}
+
+pub async fn remove_block(console: Console, Input(form): Input<Range>) -> Result<Response> {
+    match blocks::remove(&console.app, &console.actor, &form.range).await {
+        Ok(()) => Ok(console.done("/admin/blocks?notice=saved")),
+        Err(error) => blocks_page(&console, &NewBlock::default(), Some(error)).await,
+    }
+}
+
+async fn messages_page(console: &Console, error: Option<Error>) -> Result<Response> {
+    let messages = messages::find(&console.app, None, Window::ALL).await?;
+    let frame = &console.frame(error);
+    Ok(frame.send(&MessagesPage { console, frame, messages }))
+}
+
+pub async fn messages(console: Console) -> Result<Response> {
+    messages_page(&console, None).await
+}
+
+pub async fn save_message(console: Console, Input(form): Input<MessageForm>) -> Result<Response> {
+    let text = form.reset.is_none().then_some(form.message.as_str());
+    match messages::set(&console.app, &console.actor, &form.code, text).await {
+        Ok(_) => Ok(console.done("/admin/messages?notice=saved")),
+        Err(error) => messages_page(&console, Some(error)).await,
+    }
+}
+
+pub async fn audit(console: Console, Query(about): Query<AboutUser>) -> Result<Response> {
+    let user_id = about.user_id.as_deref().filter(|id| !id.trim().is_empty());
+    let page = console
+        .paging
+        .page(|window| admin::audit_trail(&console.app, user_id, console.paging.text(), window))
+        .await?;
+    let frame = &console.frame(None);
+    Ok(frame.send(&AuditPage {
+        console: &console,
+        frame,
+        page,
+        user_id: user_id.unwrap_or_default(),
+    }))
+}

@@ -1,0 +1,78 @@
+//! The columns of each table. Export writes them and import reads them.
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Table {
+    Users,
+    Accounts,
+    Addresses,
+    Blocks,
+}
+
+pub const SECRET_COLUMNS: [&str; 3] = ["Password", "PasswordHash", "PasswordSalt"];
+pub const DATE_COLUMNS: [&str; 4] =
+    ["DateDeactivated", "PasswordLastChanged", "TermsAcceptedAt", "ExpiresAt"];
+/// In the order of `Location::FIELDS`.
+pub const LOCATION_COLUMNS: [&str; 7] =
+    ["Name", "Line1", "Line2", "City", "State", "PostalCode", "Country"];
+
+impl Table {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Users => "users",
+            Self::Accounts => "accounts",
+            Self::Addresses => "addresses",
+            Self::Blocks => "blocks",
+        }
+    }
+
+    /// The key comes first.
+    pub fn columns(self) -> Vec<&'static str> {
+        match self {
+            Self::Users => {
+                let plain = [
+                    "UserId",
+                    "Email",
+                    "UserStatus",
+                    "UserAuthorizationType",
+                    "WebAccountId",
+                    "UnsuccessfulAttemptCount",
+                    "DateDeactivated",
+                    "DeactivationReason",
+                    "TermsAccepted",
+                    "TermsVersion",
+                    "TermsAcceptedAt",
+                    "TermsAcceptedFrom",
+                    "ForcePasswordChange",
+                    "PasswordLastChanged",
+                    "DefaultShippingAddress",
+                ];
+                [&plain[..], &SECRET_COLUMNS].concat()
+            }
+            Self::Accounts => {
+                vec!["WebAccountId", "ERPAddressNumber", "Name", "AccountStatus", "DisabledByAdmin"]
+            }
+            Self::Addresses => [
+                &["WebAccountId", "Kind", "AddressNumber", "BillingNumber"],
+                &LOCATION_COLUMNS[..],
+                &["AccountStatus"],
+            ]
+            .concat(),
+            Self::Blocks => vec!["IPAddress", "Reason", "ExpiresAt"],
+        }
+    }
+
+    pub fn key(self) -> Vec<&'static str> {
+        self.columns().into_iter().take(if self == Self::Addresses { 3 } else { 1 }).collect()
+    }
+
+    /// The column that a header cell names, whatever its case and spacing.
+    pub fn column_named(self, header: &str) -> Option<&'static str> {
+        let plain: String = header.chars().filter(|c| c.is_alphanumeric()).collect();
+        // Ignoring a bare "Status" would let every inactive row in as active.
+        let is_named = |column: &&str| {
+            column.eq_ignore_ascii_case(&plain)
+                || column.ends_with("Status") && plain.eq_ignore_ascii_case("status")
+        };
+        self.columns().into_iter().find(is_named)
+    }
+}
