@@ -1,15 +1,20 @@
 # shellcheck shell=bash
-# What the ignored tests need. Source it, then call start_postgres.
+# What the ignored tests need. Source it, then call install_tools and start_postgres.
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-install_packages() {
-    if [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>&1 | sort -u)" != installed ]; then
+# Debian's packages, and Schemathesis in a virtual environment under target/. Extends PATH.
+install_tools() {
+    local packages=(postgresql unixodbc-dev odbc-postgresql nginx caddy chromium chromium-driver curl python3-venv)
+    if [ "$(dpkg-query -W -f '${db:Status-Status}\n' "${packages[@]}" 2>&1 | sort -u)" != installed ]; then
         as_root apt-get update -qq
-        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+        as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"
     fi
+    python3 -m venv target/python
+    target/python/bin/pip install --quiet --disable-pip-version-check schemathesis==4.32.5
+    export PATH="$PWD/target/python/bin:$PATH:/usr/sbin"
 }
 
 # PostgreSQL refuses to run as root.

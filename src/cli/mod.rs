@@ -11,6 +11,7 @@ mod explain;
 mod logging;
 mod message;
 mod progress;
+mod ready;
 mod report;
 mod serve;
 mod transfer;
@@ -58,6 +59,10 @@ enum Command {
     Demo(Listen),
     /// Try the settings, the database, each ERP query and the mail server.
     Check(check::Arguments),
+    /// Ask the server at server.listen whether it is ready. For a container's health check.
+    Ready,
+    /// Copy a live SQLite database to a new file.
+    Backup { file: PathBuf },
     #[command(flatten)]
     Task(Task),
 }
@@ -137,27 +142,28 @@ pub fn main() -> ExitCode {
 }
 
 async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
-    let with_site_settings = |mut layers: Layers| {
-        if let Some(path) = &config {
-            layers = layers.with_file(path);
-        }
-        let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
-        layers.with_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))))
-    };
+    let mut layers =
+        if matches!(command, Command::Demo(_)) { demo::settings() } else { Layers::defaults() };
+    if let Some(path) = config {
+        layers = layers.with_file(&path);
+    }
+    let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
+    let layers =
+        layers.with_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))));
     match command {
-        Command::Serve(Listen { listen }) => {
-            serve::run(with_site_settings(Layers::defaults()), listen).await
-        }
-        Command::Demo(Listen { listen }) => {
-            demo::run(with_site_settings(demo::settings()), listen).await
-        }
-        Command::Check(arguments) => {
-            Ok(check::run(with_site_settings(Layers::defaults()), arguments).await)
+        Command::Serve(Listen { listen }) => serve::run(layers, listen).await,
+        Command::Demo(Listen { listen }) => demo::run(layers, listen).await,
+        Command::Check(arguments) => Ok(check::run(layers, arguments).await),
+        Command::Ready => ready::run(read_settings(layers)?.server.listen).await,
+        Command::Backup { file } => {
+            crate::store::back_up(&read_settings(layers)?.database.url, &file).await?;
+            Ok(Report::new(
+                serde_json::json!({ "file": file.to_str() }),
+                format!("Saved {}.", file.display()),
+            ))
         }
         Command::Task(task) => {
-            let app =
-                App::open(read_settings(with_site_settings(Layers::defaults()))?, Clock::default())
-                    .await?;
+            let app = App::open(read_settings(layers)?, Clock::default()).await?;
             let result = task.run(&app, &mut std::io::BufReader::new(std::io::stdin())).await;
             app.store.close().await;
             result

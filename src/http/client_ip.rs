@@ -50,3 +50,47 @@ fn resolve(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> Result<IpAdd
     }
     Ok(client)
 }
+
+#[cfg(test)]
+mod tests {
+    use axum::http::HeaderValue;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn spellings(address: IpAddr) -> Vec<String> {
+        match address {
+            IpAddr::V4(v4) => vec![
+                v4.to_string(),
+                format!("{v4}:443"),
+                format!("::ffff:{v4}"),
+                format!("[::FFFF:{v4}]:1"),
+            ],
+            IpAddr::V6(v6) => vec![
+                v6.to_string(),
+                format!("[{v6}]:443"),
+                format!("{v6}%eth0"),
+                v6.segments().map(|s| format!("{s:04X}")).join(":"),
+            ],
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn nothing_that_the_client_writes_changes_its_address(client: IpAddr, forged in "[ -~é]{0,40}", proxies in 0..3_usize, lines: bool) {
+            let (client, trusted) = (client.to_canonical(), ["10.0.0.0/30".parse::<IpNet>().unwrap()]);
+            prop_assume!(!trusted[0].contains(&client));
+            for spelling in spellings(client) {
+                let hops = [vec![forged.clone(), spelling], vec!["10.0.0.2".into(); proxies]].concat();
+                let mut headers = HeaderMap::new();
+                for line in if lines { hops } else { vec![hops.join(", ")] } {
+                    headers.append("x-forwarded-for", HeaderValue::from_bytes(line.as_bytes()).unwrap());
+                }
+                prop_assert_eq!(resolve([10, 0, 0, 1].into(), &headers, &trusted).ok(), Some(client));
+                prop_assert_eq!(resolve(client, &headers, &[]).ok(), Some(client));
+            }
+        }
+    }
+}

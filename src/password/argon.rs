@@ -162,3 +162,33 @@ mod fast {
         }
     }
 }
+
+#[cfg(all(test, feature = "fast-argon2"))]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn the_self_check_passes_on_this_cpu() {
+        assert!(*fast::AGREES);
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn both_crates_give_the_same_tag_on_a_reused_buffer(
+            password: Vec<u8>,
+            salt in prop::collection::vec(any::<u8>(), 8..48),
+            costs in prop::collection::vec((32..2048_u32, 1..4_u32, 1..5_u32, 10..65_usize), 3),
+        ) {
+            let mut engine = Engine::default();
+            for (kib, passes, lanes, tag_bytes) in costs {
+                let params = Params::new(kib, passes, lanes, Some(tag_bytes)).unwrap();
+                let hash = Argon2Hash { salt: salt.clone(), tag: vec![0; tag_bytes], ..Argon2Hash::random(params).unwrap() };
+                prop_assert_eq!(engine.fast_tag(&hash, &password), Some(Engine::default().reference_tag(&hash, &password).unwrap()));
+            }
+        }
+    }
+}

@@ -183,3 +183,67 @@ fn parse_membership(text: &str) -> Option<StoredHash> {
     let digest = STANDARD.decode(digest).ok().filter(|digest| digest.len() == 20)?;
     Some(StoredHash::Membership { salt: STANDARD.decode(salt).ok()?, digest })
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const OWN: PasswordSettings =
+        PasswordSettings { min_length: 1, history: 0, memory_kib: 8, iterations: 1, max_queue: 1 };
+
+    fn identity_v3(rounds: u32, claimed_salt_bytes: u32, rest: &[u8]) -> String {
+        STANDARD.encode(
+            [&[1, 0, 0, 0, 1][..], &rounds.to_be_bytes(), &claimed_salt_bytes.to_be_bytes(), rest]
+                .concat(),
+        )
+    }
+
+    #[test]
+    fn each_format_has_a_ceiling_on_its_cost() {
+        let (salt, key) = ("A".repeat(22), "A".repeat(43));
+        let argon2 = |params| format!("$argon2id$v=19${params}${salt}${key}");
+        for (most, too_much) in [
+            (argon2("m=262144,t=10,p=16"), argon2("m=262145,t=1,p=1")),
+            (argon2("m=64,t=10,p=1"), argon2("m=64,t=11,p=1")),
+            (format!("$2b$14${}", ".".repeat(53)), format!("$2b$15${}", ".".repeat(53))),
+            (
+                format!("$pbkdf2-sha256$2000000${salt}${key}"),
+                format!("$pbkdf2-sha256$2000001${salt}${key}"),
+            ),
+            (identity_v3(2_000_000, 16, &[0; 48]), identity_v3(u32::MAX, 16, &[0; 48])),
+        ] {
+            assert_eq!(StoredHash::import(&most, None, &OWN), Ok(most));
+            assert!(
+                StoredHash::import(&too_much, None, &OWN).unwrap_err().starts_with("too costly")
+            );
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_salt_or_key_that_is_too_short_is_refused(claimed in prop_oneof![0..100_u32, any::<u32>()], rest: Vec<u8>) {
+            let key_bytes = rest.len().saturating_sub(claimed as usize);
+            let sound = claimed >= 16 && (16..=64).contains(&key_bytes);
+            prop_assert_eq!(StoredHash::parse(&identity_v3(1, claimed, &rest)).is_ok(), sound);
+        }
+
+        /// What import accepts must never turn into a 102 at login, or let a guess in.
+        #[test]
+        fn a_damaged_hash_is_refused_or_can_be_checked(row in 1..12_usize, at in 0..120_usize, cut in 0..4_usize, inserted in "[$=,+./Aaé]{0,2}") {
+            let line = include_str!("../../tests/anteroom/legacy_hashes.csv").lines().nth(row).unwrap();
+            let [_, hash, salt] = line.split('"').collect::<Vec<_>>().try_into().unwrap();
+            let at = at % hash.len();
+            let damaged = format!("{}{inserted}{}", &hash[..at], &hash[hash.len().min(at + cut)..]);
+            if let Ok(text) = StoredHash::import(&damaged, Some(&salt[1..]), &OWN) {
+                let stored = StoredHash::parse(&text).unwrap();
+                if !matches!(stored, StoredHash::Pbkdf2 { rounds: 1001.., .. }) {
+                    prop_assert_eq!(stored.matches(&mut Engine::default(), "a guess").ok(), Some(false), "{}", text);
+                }
+            }
+        }
+    }
+}

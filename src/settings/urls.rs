@@ -113,3 +113,25 @@ pub fn parse_origin(text: &str) -> Result<String, String> {
     let origin = url.map(|url| url.origin().ascii_serialization()).filter(|o| !o.contains('*'));
     origin.ok_or_else(|| "expected an origin such as https://portal.example.com".into())
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5000, ..crate::testing::seeded() })]
+
+        /// `Url::join` follows the same standard as browsers.
+        #[test]
+        fn a_browser_never_leaves_the_site(text in r"(/|//|\\|\t|\n| |\.|\.\.|@|:|#|\?|%2f|é|／|https?:|javascript:|own\.example|evil\.example){0,7}") {
+            let public_url = PublicUrl::parse("https://own.example/auth").unwrap();
+            if let Some(location) = safe_return(&text, &public_url, &[]) {
+                prop_assert!(location.bytes().all(|byte| byte.is_ascii_graphic()), "{}", location);
+                let reached = Url::parse("https://own.example/auth/login").unwrap().join(&location).unwrap();
+                prop_assert!(reached.scheme().starts_with("http") && reached.host_str() == Some("own.example"), "{}", reached);
+            }
+        }
+    }
+}

@@ -7,6 +7,7 @@ mod accounts;
 mod addresses;
 mod api_keys;
 mod audit;
+mod backup;
 mod blocks;
 mod changes;
 mod credentials;
@@ -26,6 +27,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+pub use backup::back_up;
 pub use changes::Change;
 pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;

@@ -85,8 +85,17 @@ async fn open_postgres(url: &Secret, max_connections: u32) -> Result<Pools> {
     let mut connection = sql::patiently(options.connect()).await?;
     POSTGRES.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
     connection.close().await?;
-    let pool =
-        PgPoolOptions::new().max_connections(max_connections).acquire_timeout(WAIT_FOR_CONNECTION);
+    let pool = PgPoolOptions::new()
+        .max_connections(max_connections)
+        .acquire_timeout(WAIT_FOR_CONNECTION)
+        .test_before_acquire(false)
+        // In place of sqlx's ping: it also drops a connection that a failover has left read-only.
+        .before_acquire(|connection, _| {
+            Box::pin(
+                sqlx::query_scalar("SELECT current_setting('transaction_read_only') = 'off'")
+                    .fetch_one(connection),
+            )
+        });
     Ok(Pools::Postgres(pool.connect_lazy_with(options)))
 }
 

@@ -24,10 +24,6 @@ pub(super) enum Link {
 }
 
 impl Db {
-    pub(super) fn is_postgres(&self) -> bool {
-        matches!(self.0, Link::Postgres(_) | Link::PostgresTx(_))
-    }
-
     pub(super) async fn commit(self) -> Result<()> {
         match self.0 {
             Link::SqliteTx(tx) => Ok(tx.commit().await?),

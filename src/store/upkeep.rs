@@ -1,11 +1,9 @@
-//! Work on the database as a whole: sweeping, the health probe and backups.
+//! Work on the database as a whole: sweeping and the health probe.
 
-use std::path::Path;
 use std::time::Duration;
 
 use super::sql::{BATCH, sql};
-use super::{Result, Store, open};
-use crate::error::Fault;
+use super::{Result, Store};
 
 const HOUR: Duration = Duration::from_hours(1);
 
@@ -48,28 +46,5 @@ impl Store {
             .execute(&mut tx)
             .await?;
         tx.commit().await
-    }
-
-    /// A consistent copy of a live SQLite database, in a file that must not exist yet.
-    pub async fn back_up(&self, to: &Path) -> Result<()> {
-        let mut db = self.read();
-        if db.is_postgres() {
-            return Err(Fault(
-                "the database is PostgreSQL; back it up with pg_dump, as in \
-                              `pg_dump --format=custom --file=anteroom.dump DATABASE_URL`"
-                    .into(),
-            ));
-        }
-        let file_fault = |error: std::io::Error| Fault::of(&to.display().to_string(), error);
-        let path = std::path::absolute(to).map_err(file_fault)?;
-        let name = path.to_str().ok_or_else(|| Fault("the path must be valid Unicode".into()))?;
-        open::create_private(&path).map_err(file_fault)?;
-        let copied = sql!("VACUUM INTO $1", name).execute(&mut db).await;
-        let sync = || std::fs::File::options().write(true).open(&path)?.sync_all();
-        let saved = copied.and_then(|()| sync().map_err(file_fault));
-        if saved.is_err() {
-            let _ = std::fs::remove_file(&path);
-        }
-        saved
     }
 }

@@ -113,7 +113,7 @@ async fn sigterm_lets_a_request_under_way_finish() {
     stream.write_all(head.as_bytes()).await.unwrap();
     stream.read_exact(&mut [0; 12]).await.unwrap();
 
-    server.process.send_sigterm();
+    server.process.signal("TERM");
     eventually("shutdown begins", async || server.process.log().contains("shutting down")).await;
     stream.write_all(body.as_bytes()).await.unwrap();
     let mut reply = String::new();

@@ -136,10 +136,10 @@ impl Process {
         port.unwrap()
     }
 
-    pub fn send_sigterm(&self) {
+    pub fn signal(&self, name: &str) {
         assert!(
             Command::new("sh")
-                .args(["-c", &format!("kill {}", self.child.id())])
+                .args(["-c", &format!("kill -{name} {}", self.child.id())])
                 .status()
                 .unwrap()
                 .success()

@@ -61,6 +61,10 @@ impl MailServer {
     pub fn secure(&self, name: &str, starttls: bool) -> String {
         let made = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
         let key = made.signing_key.serialize_der().try_into().unwrap();
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, which a test does not need"
+        )]
         let config = ServerConfig::builder_with_provider(crypto::ring::default_provider().into());
         let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         let config = config.with_single_cert(vec![made.cert.der().clone()], key).unwrap();
