@@ -5,7 +5,7 @@ mod app;
 mod browser;
 mod database;
 mod portal;
-mod process;
+pub mod process;
 mod relay;
 mod reply;
 mod smtp;

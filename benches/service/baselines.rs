@@ -1,0 +1,93 @@
+//! What Anteroom is measured against.
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use argon2::PasswordHasher;
+
+use crate::harness::{PASSWORD, Server, json};
+use crate::wrk::Load;
+use crate::{Series, millis_since};
+
+pub async fn serve_empty_route() {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    println!("{}", listener.local_addr().unwrap());
+    axum::serve(listener, axum::Router::new().route("/", axum::routing::get(async || ())))
+        .await
+        .unwrap();
+}
+
+pub async fn start_empty_route() -> Server {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.arg("--empty-route");
+    Server::start(command).await
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().unwrap().get()
+}
+
+/// By the `argon2` crate, whose defaults are Anteroom's: 19 MiB, t=2, p=1.
+pub fn reference_hash() -> String {
+    argon2::Argon2::default().hash_password(PASSWORD.as_bytes()).unwrap().to_string()
+}
+
+pub fn reference_hash_millis() -> f64 {
+    let time = |_| {
+        let started = Instant::now();
+        std::hint::black_box(reference_hash());
+        millis_since(started)
+    };
+    Series((0..21).map(time).collect()).median()
+}
+
+/// The fastest implementation, with a pooled buffer, on every core and with nothing else to do.
+pub fn hashes_per_second(seconds: u32) -> f64 {
+    use argon2_rust::{Algorithm, Argon2, Params, Version};
+    let one_core = || {
+        let mut hasher =
+            Argon2::new(Algorithm::Argon2id, Version::V0x13, Params::default()).hasher();
+        hasher.reserve().unwrap();
+        let (started, mut hashes) = (Instant::now(), 0.0);
+        while started.elapsed() < Duration::from_secs(seconds.into()) {
+            std::hint::black_box(hasher.hash(PASSWORD.as_bytes(), b"sixteen byte salt").unwrap());
+            hashes += 1.0;
+        }
+        hashes / started.elapsed().as_secs_f64()
+    };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores()).map(|_| scope.spawn(one_core)).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    })
+}
+
+/// Signs a user up with Better Auth, and returns the loads for its login and its session check.
+pub async fn peer_loads(peer: &url::Url, client: &reqwest::Client) -> [(String, Load); 2] {
+    assert!(
+        matches!(peer.host_str(), Some("127.0.0.1" | "localhost" | "[::1]")),
+        "the peer must be on loopback"
+    );
+    let route = |path| format!("{}/{path}", peer.as_str().trim_end_matches('/'));
+    let email = format!("{:x}@example.com", getrandom::u64().unwrap());
+    let user = json!({ "name": "Benchmark", "email": email, "password": PASSWORD });
+    let signed_up = client
+        .post(route("sign-up/email"))
+        .json(&user)
+        .send()
+        .await
+        .unwrap()
+        .error_for_status()
+        .unwrap();
+    let cookie = signed_up.headers()["set-cookie"].to_str().unwrap().split(';').next().unwrap();
+    [
+        (
+            route("sign-in/email"),
+            Load::new([("Content-Type: application/json".into(), user.to_string())], "\"token\""),
+        ),
+        // A bad cookie gets 200 and `null`.
+        (
+            route("get-session"),
+            Load::new([(format!("Cookie: {cookie}"), String::new())], "@example.com"),
+        ),
+    ]
+}

@@ -1,0 +1,150 @@
+//! A site of a given size, with default settings, the audit trail on and the sample ERP.
+
+use std::fmt::Write;
+use std::process::Stdio;
+use std::time::{Duration, Instant, UNIX_EPOCH};
+
+use sha2::{Digest, Sha256};
+
+use crate::baselines;
+use crate::harness::{Engine, PASSWORD, Server, Site, json};
+use crate::wrk::Load;
+
+const ACCOUNTS: usize = 100;
+const ERP_NUMBERS: [u32; 3] = [4200, 4100, 80012345];
+/// How many different users sign in during a run.
+const USERS_SIGNING_IN: usize = 5000;
+
+pub struct Fixture {
+    pub site: Site,
+    pub logins: Load,
+    pub verifies: Load,
+    pub import_seconds: f64,
+    pub import_mib: f64,
+}
+
+/// Spreads neighbours apart, as real ids in a file are.
+pub fn user_id(number: usize) -> String {
+    format!("{:08x}.user{number}", (number as u32).wrapping_mul(2_654_435_761))
+}
+
+fn token(number: usize) -> String {
+    format!("{number:043}")
+}
+
+pub fn mib_of(process_id: u32, field: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process_id}/status")).ok()?;
+    Some(status.split(field).nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+}
+
+fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String {
+    (0..rows).fold(header.to_owned(), |table, number| table + "\n" + &row(number))
+}
+
+impl Fixture {
+    pub async fn new(engine: Engine, users: usize, sessions: usize, blocks: usize) -> Self {
+        let site = Site::new(engine).await;
+        site.write(
+            "anteroom.toml",
+            format!("database.url = '{}'\nerp.url = '{}'", site.store.url, site.erp.url),
+        );
+        let (hash, account) = (baselines::reference_hash(), |number| {
+            format!("AB-{}", 20_000_000 + number % ACCOUNTS)
+        });
+        site.write(
+            "accounts.csv",
+            table("WebAccountId,ERPAddressNumber", ACCOUNTS, |n| {
+                format!("{},{}", account(n), ERP_NUMBERS[n % 3])
+            }),
+        );
+        site.write(
+            "blocks.csv",
+            table("IPAddress,Reason", blocks, |n| {
+                format!(
+                    "{}/28,Benchmark",
+                    std::net::Ipv4Addr::from_bits((10 << 24) + 64 * n as u32)
+                )
+            }),
+        );
+        let header =
+            "UserId,Email,WebAccountId,PasswordHash,PasswordLastChanged,DefaultShippingAddress";
+        let ship_to = |n: usize| [4211, 4100, 80012345][n % ACCOUNTS % 3];
+        let row = |n| {
+            format!(
+                "{},person{n}@example.com,{},\"{hash}\",2019-03-04 17:05:09.123,{}",
+                user_id(n),
+                account(n),
+                ship_to(n)
+            )
+        };
+        site.write("users.csv", table(header, users, row));
+        for command in
+            ["import accounts accounts.csv", "import blocks blocks.csv", "account refresh --all"]
+        {
+            site.run(command);
+        }
+        let (import_seconds, import_mib) = import_users(&site);
+        add_sessions(&site, sessions, users).await;
+
+        let credentials = |n| json!({ "user_id": user_id(n * (users / USERS_SIGNING_IN).max(1) % users), "password": PASSWORD });
+        let logins = (0..USERS_SIGNING_IN)
+            .map(|n| ("Content-Type: application/json".into(), credentials(n).to_string()));
+        let verifies = (0..sessions)
+            .map(|n| (format!("Cookie: anteroom_session={}", token(n)), String::new()));
+        Self {
+            site,
+            logins: Load::new(logins, "\"authenticated\""),
+            verifies: Load::new(verifies, ""),
+            import_seconds,
+            import_mib,
+        }
+    }
+
+    /// A server that has seen each session once, and named the right user for it.
+    pub async fn warm_server(&self, sessions: usize) -> Server {
+        use futures_util::StreamExt;
+        let server = self.site.serve().await;
+        let check = async |number| {
+            let reply = server.get("/v1/verify", &token(number)).await;
+            assert_eq!(reply.header("remote-user"), user_id(number));
+        };
+        futures_util::stream::iter(0..sessions).for_each_concurrent(16, check).await;
+        server
+    }
+}
+
+fn import_users(site: &Site) -> (f64, f64) {
+    let (started, mut peak) = (Instant::now(), 0.0);
+    let mut import = site
+        .command("import users users.csv")
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while import.try_wait().unwrap().is_none() {
+        peak = mib_of(import.id(), "VmHWM:").unwrap_or(peak);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(import.wait().unwrap().success());
+    (started.elapsed().as_secs_f64(), peak)
+}
+
+/// Straight into the store: signing in 100,000 times would take minutes.
+async fn add_sessions(site: &Site, sessions: usize, users: usize) {
+    assert!(sessions <= users);
+    let now = UNIX_EPOCH.elapsed().unwrap().as_micros();
+    let mut sql = "BEGIN;".to_owned();
+    for number in 0..sessions {
+        let hex: String =
+            Sha256::digest(token(number)).iter().map(|byte| format!("{byte:02x}")).collect();
+        let hash = if site.store.engine == Engine::Sqlite {
+            format!("X'{hex}'")
+        } else {
+            format!("'\\x{hex}'")
+        };
+        let start = if number % 500 == 0 { "; INSERT INTO sessions VALUES" } else { "," };
+        write!(sql, "{start} ({hash}, '{}', {}, {now})", user_id(number), now + 43_200_000_000)
+            .unwrap();
+    }
+    site.store.rows(&(sql + "; COMMIT")).await;
+}

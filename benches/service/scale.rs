@@ -1,0 +1,77 @@
+//! A very large site against one a hundredth of its size, and the imports that build them.
+
+use std::time::Instant;
+
+use crate::fixture::{Fixture, mib_of, user_id};
+use crate::harness::Engine;
+use crate::throughput::{CHECK_CONNECTIONS, LOGIN_CONNECTIONS};
+use crate::{Options, Series, Target, millis_since, show};
+
+pub async fn measure(options: &Options, engine: Engine) {
+    let tenth = Fixture::new(engine, 100_000, 1, 0).await;
+    let large = Fixture::new(engine, 1_000_000, 100_000, 100_000).await;
+    let small = Fixture::new(engine, 10_000, 1000, 1000).await;
+    show("import of 100,000 users, s", tenth.import_seconds, Target::Under(10.0));
+    show("  its peak memory, MiB", tenth.import_mib, Target::Under(200.0));
+    show("import of 1,000,000 users, s", large.import_seconds, Target::None);
+    show("  over 100,000", large.import_seconds / tenth.import_seconds, Target::None);
+    show("  its peak memory, MiB", large.import_mib, Target::None);
+
+    let sites =
+        [(&large, large.warm_server(100_000).await), (&small, small.warm_server(1000).await)];
+    show(
+        "memory with 100,000 sessions and blocks, MiB",
+        mib_of(sites[0].1.process.child.id(), "VmRSS:").unwrap(),
+        Target::None,
+    );
+    let [mut verifies, mut logins]: [[Series; 2]; 2] = Default::default();
+    for _ in 0..options.rounds {
+        for (size, (fixture, server)) in sites.iter().enumerate() {
+            let run = fixture.verifies.run(
+                &format!("{}/v1/verify", server.url),
+                CHECK_CONNECTIONS,
+                options.seconds,
+            );
+            verifies[size].0.push(run.per_second);
+        }
+        for (size, (fixture, server)) in sites.iter().enumerate() {
+            let run = fixture.logins.run(
+                &format!("{}/v1/login", server.url),
+                LOGIN_CONNECTIONS,
+                options.seconds,
+            );
+            logins[size].0.push(run.per_second);
+        }
+    }
+    verifies[0]
+        .over(&verifies[1])
+        .show("verifies on the large site over the small", Target::AtLeast(0.9));
+    logins[0]
+        .over(&logins[1])
+        .show("logins on the large site over the small", Target::AtLeast(0.9));
+
+    let mut slowest: f64 = 0.0;
+    for (fixture, server, users) in
+        [(&large, &sites[0].1, 1_000_000), (&tenth, &tenth.site.serve().await, 100_000)]
+    {
+        let key = fixture.site.run("api-key create benchmark")["key"].as_str().unwrap().to_owned();
+        let last = users - 1;
+        for (query, found) in [
+            (user_id(last), 1),
+            (format!("person{last}@"), 1),
+            ("person".into(), 50),
+            ("a".into(), 50),
+            ("nobody".into(), 0),
+        ] {
+            let mut times = Series::default();
+            for _ in 0..options.rounds {
+                let started = Instant::now();
+                let reply = server.get(&format!("/v1/admin/users?q={query}"), &key).await;
+                times.0.push(millis_since(started));
+                assert_eq!(reply.json["items"].as_array().unwrap().len(), found, "{query}");
+            }
+            slowest = slowest.max(times.median());
+        }
+    }
+    show("slowest admin search, at 1,000,000 or 100,000 users, ms", slowest, Target::Under(100.0));
+}

@@ -1,0 +1,55 @@
+//! Session checks and logins per second.
+
+use crate::fixture::Fixture;
+use crate::harness::Engine;
+use crate::{Options, Series, Target, baselines};
+
+const SESSIONS: usize = 10_000;
+pub const CHECK_CONNECTIONS: u32 = 32;
+pub const LOGIN_CONNECTIONS: u32 = 8;
+
+pub async fn measure(options: &Options, engine: Engine) {
+    let fixture = Fixture::new(engine, SESSIONS, SESSIONS, 0).await;
+    let (server, empty_server) =
+        (fixture.warm_server(SESSIONS).await, baselines::start_empty_route().await);
+    let peer = match &options.peer {
+        Some(url) => Some(baselines::peer_loads(url, &server.client).await),
+        None => None,
+    };
+
+    let [mut empty, mut live, mut verify, mut bare, mut logins, mut peer_logins, mut peer_checks]: [Series; 7] = Default::default();
+    // The baselines get the very same requests, so wrk does the same work for each.
+    let checks =
+        |url: &str| fixture.verifies.run(url, CHECK_CONNECTIONS, options.seconds).per_second;
+    for _ in 0..options.rounds {
+        empty.0.push(checks(&empty_server.url));
+        verify.0.push(checks(&format!("{}/v1/verify", server.url)));
+        live.0.push(checks(&format!("{}/health/live", server.url)));
+        bare.0.push(baselines::hashes_per_second(options.seconds));
+        logins.0.push(
+            fixture
+                .logins
+                .run(&format!("{}/v1/login", server.url), LOGIN_CONNECTIONS, options.seconds)
+                .per_second,
+        );
+        if let Some([(login_url, login), (check_url, check)]) = &peer {
+            peer_logins.0.push(login.run(login_url, LOGIN_CONNECTIONS, options.seconds).per_second);
+            peer_checks.0.push(check.run(check_url, CHECK_CONNECTIONS, options.seconds).per_second);
+        }
+    }
+
+    empty.show("empty axum route per second", Target::None);
+    live.show("/health/live per second", Target::None);
+    verify.show("/v1/verify per second", Target::None);
+    verify.over(&empty).show("  over the empty route", Target::AtLeast(0.6));
+    verify.over(&live).show("  over /health/live", Target::AtLeast(0.7));
+    bare.show("bare hashes per second", Target::None);
+    logins.show("logins per second", Target::None);
+    logins.over(&bare).show("  over bare hashing", Target::AtLeast(0.8));
+    if peer.is_some() {
+        peer_logins.show("the peer's logins per second", Target::None);
+        logins.over(&peer_logins).show("  ours over the peer's", Target::AtLeast(2.0));
+        peer_checks.show("the peer's session checks per second", Target::None);
+        verify.over(&peer_checks).show("  ours over the peer's", Target::None);
+    }
+}
