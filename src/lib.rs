@@ -18,6 +18,7 @@ mod mirror;
 mod model;
 mod new_password;
 mod password;
+mod pool;
 mod recovery;
 mod refresh;
 mod session;

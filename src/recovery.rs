@@ -12,10 +12,10 @@ use crate::model::{
 };
 use crate::new_password::NewPassword;
 use crate::session::refuse_if_blocked;
-use crate::store::{Db, RecoveryLink, Tx};
+use crate::store::{RecoveryLink, Tx};
 
 const LINKS_PER_HOUR: i64 = 3;
-const WRONG_ANSWERS_PER_LINK: i64 = 3;
+const TRIES_PER_LINK: i64 = 3;
 
 /// The reply and its timing are the same whether or not a mail goes out.
 pub async fn request(
@@ -61,19 +61,18 @@ pub async fn send_link(
         return Ok(Err("The user has had three links within the hour."));
     }
     let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
-    let link = tx.add_recovery_link(&user.key, return_to.as_deref(), app.now()).await?;
+    let link =
+        tx.add_recovery_link(&user.key, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
     if let Some(letter) = letters::recovery(&app.settings, user, link) {
         tx.queue(letter).await?;
     }
     Ok(Ok(()))
 }
 
-/// The link with its user, who is locked first when `db` is a transaction.
-async fn open_link(app: &App, db: &mut Db, token: &Secret) -> Result<(RecoveryLink, User)> {
-    let hash = TokenHash::of(token.expose());
+async fn open_link(app: &App, token: &Secret) -> Result<(RecoveryLink, User)> {
+    let (mut db, hash) = (app.store.read(), TokenHash::of(token.expose()));
     let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
     let user = db.user(&link.user).await?.ok_or(Code::NoLongerValid)?;
-    let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
     Ok((link, user))
 }
 
@@ -85,7 +84,7 @@ pub async fn questions(
 ) -> Result<(UserId, Vec<Question>)> {
     refuse_if_blocked(app, caller.address).await?;
     let mut db = app.store.read();
-    let (_, user) = open_link(app, &mut db, token).await?;
+    let (_, user) = open_link(app, token).await?;
     Ok((user.id, db.answers(&user.key).await?.into_iter().map(|answer| answer.question).collect()))
 }
 
@@ -99,19 +98,46 @@ pub async fn complete(
 ) -> Result<Option<String>> {
     refuse_if_blocked(app, caller.address).await?;
     let mut pass = app.throttle.enter(caller.address).await?;
-    let (_, user) = open_link(app, &mut app.store.read(), token).await?;
-    let stored = app.store.read().answers(&user.key).await?;
-    let vetted = match all_right(app, &stored, answers).await? {
-        true => Some(NewPassword::vet(app, &user, password).await),
-        false => None,
-    };
-
-    // Nothing is told until the link is found live under the lock, so parallel guesses gain nothing.
-    let mut tx = app.store.begin().await?;
-    let (link, user) = open_link(app, &mut tx, token).await?;
-    let Some(vetted) = vetted else {
+    let (link, user) = open_link(app, token).await?;
+    if let Err(refusal) = try_answers(app, caller, &link, &user, answers).await? {
         pass.count_failure();
-        let void = tx.count_wrong_answers(link.id, WRONG_ANSWERS_PER_LINK).await?;
+        return Err(refusal);
+    }
+    let new_password = NewPassword::vet(app, &user, password).await?;
+
+    let mut tx = app.store.begin().await?;
+    let user = tx.user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    if tx.is_recovery_link_void(link.id).await? {
+        return Err(Code::NoLongerValid.into());
+    }
+    new_password.store(app, &mut tx, &user).await?;
+    tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller)).await?;
+    tx.commit().await?;
+    Ok(link.return_to)
+}
+
+/// A try is spent before the answers are checked, and given back if they are right,
+/// so that parallel guesses gain nothing. The inner error is for wrong answers.
+async fn try_answers(
+    app: &App,
+    caller: &Caller,
+    link: &RecoveryLink,
+    user: &User,
+    given: &[Answer],
+) -> Result<Result<()>> {
+    let stored = app.store.read().answers(&user.key).await?;
+    if stored.is_empty() {
+        return Ok(Ok(()));
+    }
+    let mut tx = app.store.begin().await?;
+    let tries_left = tx.add_recovery_tries(link.id, -1).await?.ok_or(Code::NoLongerValid)?;
+    tx.commit().await?;
+
+    let right = all_right(app, &stored, given).await?;
+    let mut tx = app.store.begin().await?;
+    if right {
+        tx.add_recovery_tries(link.id, 1).await?;
+    } else {
         tx.add_to_audit(&AuditEntry::new(
             app.now(),
             "recovery.wrong_answers",
@@ -119,16 +145,15 @@ pub async fn complete(
             Some(caller),
         ))
         .await?;
-        tx.commit().await?;
-        return Err(Error::rule(match void {
-            true => "The answers do not match, and this link no longer works. Ask for a new one.",
-            false => "The answers do not match the ones you gave before.",
-        }));
-    };
-    vetted?.store(app, &mut tx, &user).await?;
-    tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller)).await?;
+    }
     tx.commit().await?;
-    Ok(link.return_to)
+    Ok(match (right, tries_left) {
+        (true, _) => Ok(()),
+        (false, 0) => Err(Error::rule(
+            "The answers do not match, and this link no longer works. Ask for a new one.",
+        )),
+        (false, _) => Err(Error::rule("The answers do not match the ones you gave before.")),
+    })
 }
 
 /// Checks every answer, so that time does not tell which was wrong.

@@ -56,12 +56,10 @@ pub async fn change_password(
 
     let mut tx = app.store.begin().await?;
     let user = tx.user(&session.user).await?.ok_or(Code::NoLongerValid)?;
-    // A new password ends every session, so this one is taken out first and put back after.
-    if !tx.end_session(session.hash).await? {
+    if !tx.spare_session(session.hash).await? {
         return Err(Code::NoLongerValid.into());
     }
     new_password.store(app, &mut tx, &user).await?;
-    tx.add_session(session, app.now()).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "password.change", &user.id, caller)).await?;
     Ok(tx.commit().await?)
 }

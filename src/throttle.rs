@@ -20,6 +20,8 @@ const MAX_ADDRESSES: usize = 50_000;
 pub struct Throttle {
     limit: usize,
     places: Semaphore,
+    /// For those who wait behind their own address, so that one address cannot take every place.
+    waiting_room: Semaphore,
     buckets: Mutex<HashMap<IpAddr, Bucket>>,
     clock: Clock,
 }
@@ -44,7 +46,7 @@ pub struct Pass<'a> {
     throttle: &'a Throttle,
     address: IpAddr,
     failed: bool,
-    _place: SemaphorePermit<'a>,
+    _place: Option<SemaphorePermit<'a>>,
 }
 
 impl Throttle {
@@ -52,6 +54,7 @@ impl Throttle {
         Self {
             limit: failures_per_minute,
             places: Semaphore::new(max_under_way),
+            waiting_room: Semaphore::new(max_under_way),
             buckets: Mutex::default(),
             clock,
         }
@@ -59,14 +62,17 @@ impl Throttle {
 
     pub async fn enter(&self, address: IpAddr) -> Result<Pass<'_>> {
         let address = network::subscriber(address);
-        let place = self.places.try_acquire();
-        let place = place.map_err(|_| {
-            Fault::of("overload", "password.max_queue logins are already under way")
-        })?;
+        let overload = |_| Fault::of("overload", "password.max_queue logins are already waiting");
+        let mut seat = None;
         while let Some(vacancy) = self.reserve(address)? {
+            if seat.is_none() {
+                seat = Some(self.waiting_room.try_acquire().map_err(overload)?);
+            }
             vacancy.await;
         }
-        Ok(Pass { throttle: self, address, failed: false, _place: place })
+        let mut pass = Pass { throttle: self, address, failed: false, _place: None };
+        pass._place = Some(self.places.try_acquire().map_err(overload)?);
+        Ok(pass)
     }
 
     /// `Some` is what to wait for before trying again.
@@ -153,6 +159,17 @@ impl Drop for Pass<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn one_address_cannot_crowd_out_the_others() {
+        use futures_util::FutureExt;
+        let throttle = Throttle::new(1, 5, Clock::manual(0));
+        let mut flood: Vec<_> =
+            (0..20).map(|_| Box::pin(throttle.enter([203, 0, 113, 9].into()))).collect();
+        let polled: Vec<_> = flood.iter_mut().map(|attempt| attempt.now_or_never()).collect();
+        assert_eq!(polled.iter().filter(|result| result.is_none()).count(), 5);
+        assert!(throttle.enter([198, 51, 100, 1].into()).await.is_ok());
+    }
 
     #[tokio::test]
     async fn memory_is_bounded_and_a_throttled_address_outlasts_a_flood_of_new_ones() {

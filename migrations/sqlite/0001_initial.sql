@@ -54,6 +54,7 @@ CREATE TABLE users (
     password_version BIGINT NOT NULL,
     password_changed_at BIGINT NOT NULL,
     password_import TEXT,
+    row_import TEXT,
     force_password_change BOOLEAN NOT NULL,
     failure_count BIGINT NOT NULL,
     uncounted_failures BIGINT NOT NULL,
@@ -118,7 +119,7 @@ CREATE TABLE recovery_links (
     return_to TEXT,
     token_hash BLOB UNIQUE,
     expires_at BIGINT,
-    wrong_answers BIGINT NOT NULL DEFAULT 0,
+    tries_left BIGINT NOT NULL,
     void BOOLEAN NOT NULL DEFAULT FALSE
 );
 CREATE INDEX recovery_links_by_user ON recovery_links (user_key);

@@ -52,21 +52,21 @@ pub async fn audit_trail(
 /// A transaction that refuses to commit if it would leave the site without an active admin.
 struct AdminTx {
     tx: Tx,
-    must_keep_an_admin: bool,
+    access_to_keep: i64,
 }
 
 impl AdminTx {
     async fn begin(app: &App, actor: &Actor) -> Result<Self> {
         let mut tx = app.store.begin().await?;
         tx.lock_admins().await?;
-        let must_keep_an_admin = actor.caller.is_some() && tx.has_active_admin().await?;
-        Ok(Self { tx, must_keep_an_admin })
+        let access_to_keep = if actor.caller.is_some() { tx.admin_access().await? } else { 0 };
+        Ok(Self { tx, access_to_keep })
     }
 
     async fn commit(mut self, entry: AuditEntry) -> Result<()> {
-        if self.must_keep_an_admin && !self.tx.has_active_admin().await? {
+        if self.tx.admin_access().await? < self.access_to_keep {
             return Err(Error::conflict(
-                "That would remove the last active admin. Add another one first.",
+                "That would remove the last active admin. Add another first, with a password.",
             ));
         }
         self.tx.add_to_audit(&entry).await?;

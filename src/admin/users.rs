@@ -68,8 +68,21 @@ pub struct Profile {
 }
 
 impl Profile {
+    /// Before any transaction: a second connection taken inside one could exhaust the pool.
+    async fn check_account(&self, app: &App) -> Result<()> {
+        let Some(id) = self.web_account_id.as_deref().filter(|id| !id.trim().is_empty()) else {
+            return Ok(());
+        };
+        match accounts::load(&mut app.store.read(), id).await {
+            Err(missing) if missing.code() == Code::NotFound => {
+                Err(Error::rule(missing.to_string()))
+            }
+            other => other.map(drop),
+        }
+    }
+
     /// Returns what changed, for the audit trail.
-    async fn apply(&self, db: &mut Db, user: &mut User) -> Result<String> {
+    fn apply(&self, user: &mut User) -> Result<String> {
         let before = user.clone();
         if let Some(email) = &self.email {
             user.email = User::parse_email(email).map_err(Error::rule)?;
@@ -77,19 +90,9 @@ impl Profile {
         if let Some(role) = &self.authorization_type {
             user.role = User::parse_role(role).map_err(Error::rule)?;
         }
-        match self.web_account_id.as_deref().map(str::trim) {
-            Some("") => user.account_id = None,
-            Some(id) => {
-                let as_rule = |error: Error| {
-                    if error.code() == Code::NotFound {
-                        Error::rule(error.to_string())
-                    } else {
-                        error
-                    }
-                };
-                user.account_id = Some(accounts::load(db, id).await.map_err(as_rule)?.id);
-            }
-            None => {}
+        if let Some(id) = self.web_account_id.as_deref().map(str::trim) {
+            user.account_id =
+                (!id.is_empty()).then(|| AccountId::parse(id)).transpose().map_err(Error::rule)?;
         }
         user.settle_account(before.account_id.as_ref());
 
@@ -139,7 +142,8 @@ pub async fn add(
     password: Option<&Secret>,
 ) -> Result<UserView> {
     let mut user = User::new(UserId::parse(user_id).map_err(Error::rule)?, app.now());
-    let detail = profile.apply(&mut app.store.read(), &mut user).await?;
+    profile.check_account(app).await?;
+    let detail = profile.apply(&mut user)?;
     let taken = || {
         Error::conflict(
             "A user with that id already exists. Case and surrounding spaces do not count.",
@@ -170,6 +174,10 @@ pub async fn change(
     if let UserChange::SetPassword(password) = &change {
         let user = load(&mut app.store.read(), user_id).await?;
         new_password = Some(NewPassword::vet(app, &user, password).await?);
+    }
+
+    if let UserChange::Edit(profile) = &change {
+        profile.check_account(app).await?;
     }
 
     let mut guarded = AdminTx::begin(app, actor).await?;
@@ -206,7 +214,7 @@ pub async fn change(
             "user.end_sessions"
         }
         UserChange::Edit(profile) => {
-            detail = profile.apply(&mut app.store.read(), &mut user).await?;
+            detail = profile.apply(&mut user)?;
             "user.edit"
         }
     };

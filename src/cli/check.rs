@@ -111,7 +111,7 @@ async fn database(
     store.prove_writable().await?;
     findings.ok("database", "writable, and its schema is current");
     let mut db = store.read();
-    if !db.has_active_admin().await? {
+    if db.admin_access().await? == 0 {
         findings.warn(
             "database",
             "there is no active admin",

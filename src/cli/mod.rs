@@ -29,7 +29,7 @@ use crate::admin::Actor;
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::model::Clock;
-use crate::settings::{Layers, ServerSettings, Settings};
+use crate::settings::{DatabaseUrl, Layers, ServerSettings, Settings};
 
 /// Decides who may enter a B2B portal in front of a JD Edwards ERP.
 #[derive(Parser)]
@@ -144,14 +144,14 @@ pub fn main() -> ExitCode {
 async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
     let mut layers =
         if matches!(command, Command::Demo(_)) { demo::settings() } else { Layers::defaults() };
-    if let Some(path) = config {
-        layers = layers.with_file(&path);
+    if let Some(path) = &config {
+        layers = layers.with_file(path);
     }
     let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
     let layers =
         layers.with_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))));
     match command {
-        Command::Serve(Listen { listen }) => serve::run(layers, listen).await,
+        Command::Serve(Listen { listen }) => serve::run(layers, listen, config.as_deref()).await,
         Command::Demo(Listen { listen }) => demo::run(layers, listen).await,
         Command::Check(arguments) => Ok(check::run(layers, arguments).await),
         Command::Ready => ready::run(read_settings(layers)?.server.listen).await,
@@ -163,7 +163,17 @@ async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
             ))
         }
         Command::Task(task) => {
-            let app = App::open(read_settings(layers)?, Clock::default()).await?;
+            let settings = read_settings(layers)?;
+            // A forgotten --config must not look like success.
+            if let DatabaseUrl::Sqlite(path) = &settings.database.url
+                && !path.exists()
+            {
+                eprintln!(
+                    "Creating a new database at {}.",
+                    std::path::absolute(path).as_ref().unwrap_or(path).display()
+                );
+            }
+            let app = App::open(settings, Clock::default()).await?;
             let result = task.run(&app, &mut std::io::BufReader::new(std::io::stdin())).await;
             app.store.close().await;
             result

@@ -1,4 +1,5 @@
 use std::net::SocketAddr;
+use std::path::Path;
 use std::sync::Arc;
 
 use tokio::net::TcpListener;
@@ -11,15 +12,20 @@ use crate::http;
 use crate::model::Clock;
 use crate::settings::Layers;
 
-pub async fn run(layers: Layers, listen: Option<SocketAddr>) -> Result<Report> {
+pub async fn run(
+    layers: Layers,
+    listen: Option<SocketAddr>,
+    config: Option<&Path>,
+) -> Result<Report> {
     let shutdown = shutdown_signal()?;
     let (app, listener) = open(layers, listen).await?;
     if app.courier.is_none() {
         tracing::warn!("mail.host is not set, so mail waits in the outbox");
     }
     if !app.store.read().has_users().await? {
+        let config = config.map(|path| format!(" --config {}", path.display())).unwrap_or_default();
         tracing::warn!(
-            "there are no users yet; add the first admin with: anteroom user add admin --type Internal_Admin"
+            "there are no users yet; add the first admin with: anteroom user add admin --type Internal_Admin{config}"
         );
     }
     let server = &app.settings.server;

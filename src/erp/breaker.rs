@@ -1,13 +1,20 @@
 //! The circuit breaker. Only a failed probe can open it, so one account's trouble never does,
 //! and only a probe closes it, so no login has to wait out a timeout to find out.
 
+use std::collections::HashMap;
+
 use parking_lot::Mutex;
 use tokio::sync::Notify;
 
 use super::ErpError;
+use crate::model::AddressNumber;
+use crate::model::erp_query::QueryKind;
 
 /// Failures, of logins' queries and of probes, that make an outage.
 const OUTAGE_AFTER: u32 = 3;
+
+/// Accounts for which one query fails in a row, before that is reported though the probe passes.
+const WIDESPREAD: usize = 5;
 
 #[derive(Clone)]
 pub enum ErpState {
@@ -33,21 +40,28 @@ impl ErpState {
 
 #[derive(Default)]
 pub struct Breaker {
-    since_last_good_probe: Mutex<Failures>,
+    failures: Mutex<Failures>,
     suspicion: Notify,
 }
 
 #[derive(Default)]
 struct Failures {
+    /// Since the last probe that passed.
     count: u32,
     of_last_probe: Option<ErpError>,
+    /// For each query, the accounts that it has failed for since it last worked for any.
+    streaks: [HashMap<AddressNumber, String>; 3],
 }
 
 impl Breaker {
     pub fn state(&self) -> ErpState {
-        let failures = self.since_last_good_probe.lock();
+        let failures = self.failures.lock();
         match failures.of_last_probe.clone() {
-            None => ErpState::Up,
+            None => {
+                let widespread = failures.streaks.iter().find(|streak| streak.len() >= WIDESPREAD);
+                let cause = widespread.and_then(|streak| streak.values().next().cloned());
+                cause.map_or(ErpState::Up, |cause| ErpState::Outage(ErpError::Query(cause)))
+            }
             Some(error) if failures.count < OUTAGE_AFTER => ErpState::Failing(error),
             Some(error) => ErpState::Outage(error),
         }
@@ -58,16 +72,30 @@ impl Breaker {
         state.error().filter(|_| state.is_breaker_open()).cloned().map_or(Ok(()), Err)
     }
 
-    pub fn note_failure(&self) {
-        let mut failures = self.since_last_good_probe.lock();
-        failures.count = failures.count.saturating_add(1);
+    pub fn note_query(&self, kind: QueryKind, number: AddressNumber, error: Option<&ErpError>) {
+        let Failures { count, streaks, .. } = &mut *self.failures.lock();
+        let streak = &mut streaks[kind as usize];
+        let Some(error) = error else {
+            if streak.len() >= WIDESPREAD {
+                self.suspicion.notify_one();
+            }
+            return streak.clear();
+        };
+        *count = count.saturating_add(1);
+        if streak.len() < WIDESPREAD {
+            streak.insert(number, error.to_string());
+        }
         self.suspicion.notify_one();
     }
 
     pub fn note_probe(&self, error: Option<ErpError>) {
-        let mut failures = self.since_last_good_probe.lock();
-        let count = if error.is_some() { failures.count.saturating_add(1) } else { 0 };
-        *failures = Failures { count, of_last_probe: error };
+        let mut failures = self.failures.lock();
+        if failures.of_last_probe.is_some() {
+            // Those failures were the outage's, not the accounts'.
+            failures.streaks = Default::default();
+        }
+        failures.count = if error.is_some() { failures.count.saturating_add(1) } else { 0 };
+        failures.of_last_probe = error;
     }
 
     pub async fn suspected(&self) {

@@ -2,10 +2,10 @@
 
 mod answers;
 mod breaker;
+mod connections;
 mod flights;
 #[cfg(feature = "odbc")]
 mod odbc;
-mod pool;
 mod rows;
 mod sqlx_driver;
 
@@ -16,8 +16,8 @@ pub use answers::{AccountAnswer, AddressAnswer};
 pub use breaker::ErpState;
 
 use self::breaker::Breaker;
+use self::connections::Connections;
 use self::flights::Flights;
-use self::pool::Pool;
 use self::rows::ErpRow;
 use crate::metrics::Metrics;
 use crate::model::erp_query::QueryKind;
@@ -38,7 +38,7 @@ pub type Answer<T> = Result<Arc<T>, ErpError>;
 
 pub struct Erp {
     settings: ErpSettings,
-    pool: Pool,
+    connections: Connections,
     breaker: Breaker,
     account_flights: Flights<AccountAnswer>,
     address_flights: Flights<AddressAnswer>,
@@ -50,7 +50,11 @@ impl Erp {
     /// `None` when no ERP is configured. It connects on first use, so the service starts without it.
     pub fn new(settings: &ErpSettings, clock: Clock, metrics: Arc<Metrics>) -> Option<Self> {
         Some(Self {
-            pool: Pool::new(settings.url.clone()?, settings.max_connections, settings.timeout),
+            connections: Connections::new(
+                settings.url.clone()?,
+                settings.max_connections,
+                settings.timeout,
+            ),
             settings: settings.clone(),
             breaker: Breaker::default(),
             account_flights: Flights::default(),
@@ -99,14 +103,14 @@ impl Erp {
                 error = error.to_string(),
                 "ERP query failed"
             );
-            self.breaker.note_failure();
         }
+        self.breaker.note_query(kind, number, rows.as_ref().err());
         rows
     }
 
     async fn run(&self, kind: QueryKind, number: AddressNumber) -> Result<Vec<ErpRow>, ErpError> {
         let started = Instant::now();
-        let rows = Box::pin(self.pool.run(self.settings.query(kind), number)).await;
+        let rows = Box::pin(self.connections.run(self.settings.query(kind), number)).await;
         self.metrics.erp_query(kind, rows.is_ok(), started.elapsed());
         rows.map_err(|error| match error {
             ErpError::Query(why) => ErpError::Query(format!("{}: {why}", kind.setting())),

@@ -1,7 +1,8 @@
 //! SQLite and PostgreSQL as the ERP: a replica of JDE's tables, or a test.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
 use futures_util::TryStreamExt;
 use sqlx::postgres::{PgConnectOptions, PgRow};
@@ -36,11 +37,6 @@ impl From<sqlx::Error> for ErpError {
             Self::Query(reported.message().to_owned())
         }
     }
-}
-
-pub async fn connect_sqlite(path: &Path, timeout: Duration) -> Result<SqliteConnection, ErpError> {
-    let options = SqliteConnectOptions::new().filename(path).read_only(true).busy_timeout(timeout);
-    options.row_buffer_size(512).disable_statement_logging().connect().await.map_err(unreachable)
 }
 
 pub async fn connect_postgres(url: &Secret, timeout: Duration) -> Result<PgConnection, ErpError> {
@@ -82,19 +78,35 @@ macro_rules! read_rows {
     }};
 }
 
-pub async fn run_sqlite(
-    connection: &mut SqliteConnection,
-    query: &ErpQuery,
-    number: AddressNumber,
-    timeout: Duration,
-) -> Result<Vec<ErpRow>, ErpError> {
-    // Dropping the future would leave SQLite's thread running the query.
-    let started = Instant::now();
-    connection
-        .lock_handle()
-        .await?
-        .set_progress_handler(10_000, move || started.elapsed() < timeout);
-    read_rows!(connection, query, number, sqlite_cell)
+pub struct Sqlite {
+    connection: SqliteConnection,
+    /// SQLite's thread stops a query once this is gone; dropping the connection alone would not.
+    _wanted: Arc<()>,
+}
+
+impl Sqlite {
+    pub async fn connect(path: &Path, timeout: Duration) -> Result<Self, ErpError> {
+        let options =
+            SqliteConnectOptions::new().filename(path).read_only(true).busy_timeout(timeout);
+        let options = options.row_buffer_size(512).disable_statement_logging();
+        let mut connection = options.connect().await.map_err(unreachable)?;
+        let wanted = Arc::new(());
+        let watcher = Arc::downgrade(&wanted);
+        connection
+            .lock_handle()
+            .await?
+            .set_progress_handler(10_000, move || watcher.strong_count() > 0);
+        Ok(Self { connection, _wanted: wanted })
+    }
+
+    pub async fn run(
+        &mut self,
+        query: &ErpQuery,
+        number: AddressNumber,
+    ) -> Result<Vec<ErpRow>, ErpError> {
+        let connection = &mut self.connection;
+        read_rows!(connection, query, number, sqlite_cell)
+    }
 }
 
 pub async fn run_postgres(

@@ -45,12 +45,13 @@ impl<'a> AccountCheck<'a> {
             settings: &app.settings,
             now: app.now(),
             address: None,
+            familiar: true,
             block: None,
             proof: Proof::Assumed,
             asks_erp: false,
             stored: Stored {
                 account: Some(account),
-                address_book: Some(Arc::new(book)),
+                address_book: Some(book),
                 ..Stored::default()
             },
             slow: Slow::default(),

@@ -42,7 +42,6 @@ pub enum Need {
 
 #[derive(Clone, Copy)]
 pub enum StoredFact {
-    Familiarity,
     Answers,
     AddressBook,
 }
@@ -59,6 +58,8 @@ pub struct Facts<'a> {
     pub settings: &'a Settings,
     pub now: Time,
     pub address: Option<IpAddr>,
+    /// Whether the user has signed in from this address before.
+    pub familiar: bool,
     pub block: Option<Block>,
     pub proof: Proof,
     pub asks_erp: bool,
@@ -71,9 +72,8 @@ pub struct Facts<'a> {
 pub struct Stored {
     pub user: Option<User>,
     pub account: Option<Account>,
-    pub familiar: Option<bool>,
     pub answers: Option<Vec<StoredAnswer>>,
-    pub address_book: Option<Arc<AddressBook>>,
+    pub address_book: Option<AddressBook>,
 }
 
 /// Each is kept with what it was worked out from, and stands only while that is unchanged.
@@ -111,17 +111,12 @@ impl Facts<'_> {
         self.stored.account.as_ref().ok_or(Missing::Account)
     }
 
-    /// Whether the user has signed in from this address before.
-    pub fn is_familiar(&self) -> Result<bool, Missing> {
-        stored(self.stored.familiar, StoredFact::Familiarity)
-    }
-
     pub fn answers(&self) -> Result<&[StoredAnswer], Missing> {
         stored(self.stored.answers.as_deref(), StoredFact::Answers)
     }
 
     pub fn address_book(&self) -> Result<&AddressBook, Missing> {
-        stored(self.stored.address_book.as_deref(), StoredFact::AddressBook)
+        stored(self.stored.address_book.as_ref(), StoredFact::AddressBook)
     }
 
     pub fn password_hash(&self) -> Option<&str> {

@@ -1,7 +1,6 @@
 //! Fetches what the stages ask for until they reach a verdict. It writes nothing.
 
 use std::net::IpAddr;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::facts::{Facts, Need, Proof, Slow, SlowFact, Stored, StoredFact};
@@ -9,8 +8,8 @@ use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
 use crate::error::Fault;
-use crate::model::UserKey;
-use crate::store::{Db, Tx};
+use crate::model::{AddressBook, UserKey};
+use crate::store::{Db, Snapshot, Tx};
 
 /// A slow fact is fetched again only if what it rests on changed while we fetched it.
 const MAX_ROUNDS: usize = 16;
@@ -32,21 +31,21 @@ impl<'a> Inquiry<'a> {
         scope: Scope,
     ) -> Result<Self, Fault> {
         let started = Instant::now();
-        app.mirror.confirm_now().await?;
+        let Snapshot { user, account, familiar, change_serial } =
+            app.store.read().snapshot(&key, address).await?;
+        app.mirror.confirm_serial(change_serial).await?;
         let facts = Facts {
             settings: &app.settings,
             now: app.now(),
             address,
-            block: None,
+            familiar: familiar || address.is_none(),
+            block: address.and_then(|address| app.mirror.block_on(address)),
             proof,
             asks_erp: app.erp.is_some(),
-            stored: Stored::default(),
+            stored: Stored { user, account, ..Stored::default() },
             slow: Slow::default(),
         };
-        let mut inquiry =
-            Self { app, key, scope, facts, waits: vec![("ip_block", started.elapsed())] };
-        inquiry.read(&mut app.store.read()).await?;
-        Ok(inquiry)
+        Ok(Self { app, key, scope, facts, waits: vec![("ip_block", started.elapsed())] })
     }
 
     /// The verdict on the facts as they were read, with nothing locked.
@@ -54,7 +53,12 @@ impl<'a> Inquiry<'a> {
         loop {
             match self.walk(&mut self.app.store.read()).await? {
                 Ok(trace) => return Ok(trace),
-                Err((stage, fact)) => self.fetch(stage, fact).await?,
+                Err((stage, fact)) => {
+                    self.fetch(stage, fact).await?;
+                    if matches!(fact, SlowFact::PasswordCheck) {
+                        self.notice_lock().await?;
+                    }
+                }
             }
         }
     }
@@ -76,6 +80,18 @@ impl<'a> Inquiry<'a> {
     /// How long a stage waited for its facts, which is all the time that it takes.
     pub fn time_in(&self, stage: &str) -> Duration {
         self.waits.iter().filter(|(name, _)| *name == stage).map(|(_, time)| *time).sum()
+    }
+
+    /// Parallel guesses may have locked the user while this one queued. Going on to the ERP
+    /// would then make the right password's 007 come later than the others.
+    async fn notice_lock(&mut self) -> Result<(), Fault> {
+        let mut db = self.app.store.read();
+        if matches!(self.facts.password_check(), Ok(check) if check.is_right())
+            && db.is_inactive(&self.key).await?
+        {
+            self.read(&mut db).await?;
+        }
+        Ok(())
     }
 
     /// The account comes first, as the lock order demands, so it is taken from the last reading.
@@ -109,16 +125,14 @@ impl<'a> Inquiry<'a> {
             };
             let started = Instant::now();
             let stored = &mut self.facts.stored;
-            match (fact, self.facts.address, &stored.account) {
-                (StoredFact::Familiarity, Some(address), _) => {
-                    stored.familiar = Some(db.has_signed_in_from(&self.key, address).await?);
+            match (fact, &stored.account) {
+                (StoredFact::Answers, _) => stored.answers = Some(db.answers(&self.key).await?),
+                (StoredFact::AddressBook, Some(account)) => {
+                    stored.address_book = Some(db.address_book(&account.id).await?)
                 }
-                (StoredFact::Familiarity, None, _) => stored.familiar = Some(true),
-                (StoredFact::Answers, ..) => stored.answers = Some(db.answers(&self.key).await?),
-                (StoredFact::AddressBook, _, Some(account)) => {
-                    stored.address_book = Some(Arc::new(db.address_book(&account.id).await?));
+                (StoredFact::AddressBook, None) => {
+                    stored.address_book = Some(AddressBook::default())
                 }
-                (StoredFact::AddressBook, _, None) => stored.address_book = Some(Arc::default()),
             }
             self.waits.push((stage, started.elapsed()));
         }

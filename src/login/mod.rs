@@ -26,6 +26,7 @@ use self::report::Report;
 use crate::app::App;
 use crate::error::{Error, Result};
 use crate::model::{Caller, Code, Identity, Secret, Session, Ticket, Token, User, UserKey};
+use crate::session::refuse_if_blocked;
 use crate::store::Tx;
 use crate::throttle::Pass;
 
@@ -92,20 +93,21 @@ impl<'a> Attempt<'a> {
 
     async fn enter(&mut self) -> Result<()> {
         let Self { app, caller, .. } = *self;
-        let entered = app.throttle.enter(caller.address).await;
-        if matches!(entered, Err(Error::Throttled { .. }))
-            && app.throttle.is_refusal_news(caller.address)
-        {
-            let mut tx = app.store.begin().await?;
-            tx.add_to_audit(&self.report.audit_entry(
-                app.now(),
-                caller,
-                Code::TooManyAttempts.as_str(),
-            ))
-            .await?;
-            tx.commit().await?;
+        match app.throttle.enter(caller.address).await {
+            Ok(pass) => self.pass = Some(pass),
+            Err(throttled @ Error::Throttled { .. }) => {
+                // A block still comes first; the throttle only spares us its cost.
+                let error = refuse_if_blocked(app, caller.address).await.err().unwrap_or(throttled);
+                if app.throttle.is_refusal_news(caller.address) {
+                    let entry = self.report.audit_entry(app.now(), caller, error.code().as_str());
+                    let mut tx = app.store.begin().await?;
+                    tx.add_to_audit(&entry).await?;
+                    tx.commit().await?;
+                }
+                return Err(error);
+            }
+            Err(overload) => return Err(overload),
         }
-        self.pass = Some(entered?);
         self.report = Report::at("store");
         Ok(())
     }
@@ -149,7 +151,7 @@ impl<'a> Attempt<'a> {
             Verdict::Deny(uniform) if self.app.settings.login.uniform_errors => uniform,
             _ => code,
         };
-        if let Some(pass) = self.pass.as_mut().filter(|_| told.answers_a_guess()) {
+        if let Some(pass) = self.pass.as_mut().filter(|_| code.counts_toward_throttle()) {
             pass.count_failure();
         }
         match trace.obstacle().and_then(|step| step.decision.retry_after) {
@@ -188,7 +190,7 @@ impl<'a> Attempt<'a> {
         recorded: Recorded,
         return_to: Option<String>,
     ) -> Result<Outcome> {
-        let Recorded { user, shipment } = recorded;
+        let Recorded { user, shipment, familiar } = recorded;
         let (settings, now, token) = (&self.app.settings, self.app.now(), Token::generate()?);
         let identity = Identity {
             user_id: user.id,
@@ -205,7 +207,9 @@ impl<'a> Attempt<'a> {
             expires_at: now + settings.session.lifetime,
         };
         tx.add_session(&session, now).await?;
-        tx.note_signed_in_from(&session.user, self.caller.address).await?;
+        if !familiar {
+            tx.note_signed_in_from(&session.user, self.caller.address).await?;
+        }
         let redirect_to = return_to.unwrap_or_else(|| settings.server.landing_page.clone());
         Ok(Outcome::Authenticated { token, session, redirect_to })
     }

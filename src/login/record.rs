@@ -14,6 +14,7 @@ use crate::store::Tx;
 pub struct Recorded {
     pub user: User,
     pub shipment: Option<Shipment>,
+    pub familiar: bool,
 }
 
 /// `None` when there is no such user, and so nothing to write.
@@ -64,5 +65,5 @@ pub async fn effects(
     for letter in to_admin.into_iter().chain(to_user.filter(|_| settings.login.uniform_errors)) {
         tx.queue(letter).await?;
     }
-    Ok(Some(Recorded { user, shipment }))
+    Ok(Some(Recorded { user, shipment, familiar: facts.familiar }))
 }

@@ -34,11 +34,19 @@ pub struct Mirror {
 struct State {
     /// The last change applied.
     serial: Option<i64>,
-    /// When the last look at the log began, and the store's announcements by then.
-    confirmed: Option<(Time, u64)>,
+    confirmed: Option<Confirmation>,
     blocks: BlockList,
     messages: HashMap<Code, String>,
     sessions: SessionCache,
+}
+
+/// The start of the last look at the change log.
+#[derive(Clone, Copy)]
+struct Confirmation {
+    at: Time,
+    /// Orders it against requests, even if the clock is set back.
+    stamp: Time,
+    announcements: u64,
 }
 
 impl Mirror {
@@ -55,20 +63,32 @@ impl Mirror {
 
     /// Usually free, since a chore keeps the mirror confirmed. Call it before trusting a lookup.
     pub async fn confirm_recent(&self) -> Result<(), Fault> {
-        let now = self.clock.now();
+        let asked = self.clock.now();
         // A confirmation from the future means that the clock was set back.
-        self.confirm(|at| now - TRUST_FOR <= at && at <= now + TRUST_FOR / 4).await
+        self.confirm(|last| {
+            asked - TRUST_FOR <= last.at && (last.at <= asked || last.at <= self.clock.now())
+        })
+        .await
     }
 
     pub async fn confirm_now(&self) -> Result<(), Fault> {
         let asked = self.clock.stamp();
-        self.confirm(|at| at > asked).await
+        self.confirm(|last| last.stamp > asked).await
     }
 
-    async fn confirm(&self, recent_enough: impl Fn(Time) -> bool) -> Result<(), Fault> {
+    /// For a caller that has just read the newest serial itself.
+    pub async fn confirm_serial(&self, newest: i64) -> Result<(), Fault> {
+        let is_current = self.state.read().serial == Some(newest);
+        if is_current { Ok(()) } else { self.confirm_now().await }
+    }
+
+    async fn confirm(&self, recent_enough: impl Fn(Confirmation) -> bool) -> Result<(), Fault> {
         let own = self.store.announcements();
         let is_current = || {
-            self.state.read().confirmed.is_some_and(|(at, seen)| recent_enough(at) && seen >= own)
+            self.state
+                .read()
+                .confirmed
+                .is_some_and(|last| recent_enough(last) && last.announcements >= own)
         };
         if is_current() {
             return Ok(());
@@ -83,7 +103,11 @@ impl Mirror {
     }
 
     async fn catch_up(&self) -> Result<(), Fault> {
-        let confirmed = (self.clock.stamp(), self.store.announcements());
+        let confirmed = Confirmation {
+            at: self.clock.now(),
+            stamp: self.clock.stamp(),
+            announcements: self.store.announcements(),
+        };
         let seen = self.state.read().serial;
         let mut db = self.store.read();
         let (serial, changes) = db.changes_after(seen).await?;

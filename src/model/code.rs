@@ -47,9 +47,10 @@ codes! {
 }
 
 impl Code {
-    /// Whether the code is what a guess at a password earns.
-    pub fn answers_a_guess(self) -> bool {
-        matches!(self, Self::BadCredentials | Self::LastAttempt | Self::ProfileDisabled)
+    /// The denials that anyone can earn without knowing a password.
+    pub fn counts_toward_throttle(self) -> bool {
+        use Code::{BadCredentials, Blocked, LastAttempt, ProfileDisabled, TooManyAttempts};
+        matches!(self, Blocked | BadCredentials | LastAttempt | ProfileDisabled | TooManyAttempts)
     }
 }
 

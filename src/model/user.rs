@@ -46,6 +46,8 @@ pub struct User {
     pub password_changed_at: Time,
     /// A digest of the hash that an import brought, for as long as that password is in force.
     pub password_import: Option<String>,
+    /// A digest of the last imported row, without its password.
+    pub row_import: Option<String>,
     pub force_password_change: bool,
     /// Wrong passwords that count toward lockout.
     pub failure_count: i64,
@@ -90,6 +92,7 @@ impl User {
             password_version: 0,
             password_changed_at: now,
             password_import: None,
+            row_import: None,
             force_password_change: false,
             failure_count: 0,
             uncounted_failures: 0,

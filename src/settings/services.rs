@@ -38,7 +38,7 @@ impl DatabaseUrl {
 
 pub struct DatabaseSettings {
     pub url: DatabaseUrl,
-    pub max_connections: u32,
+    pub max_connections: usize,
 }
 
 impl DatabaseSettings {

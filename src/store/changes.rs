@@ -10,7 +10,7 @@ use super::{Db, Result, Tx};
 use crate::model::{AccountId, TokenHash, UserKey};
 
 /// Past this many in one transaction, starting over is cheaper for everyone.
-const MAX_PER_COMMIT: usize = 200;
+pub(super) const MAX_PER_COMMIT: usize = 200;
 
 #[derive(Clone, PartialEq)]
 pub enum Change {

@@ -26,13 +26,6 @@ impl Db {
             })
             .await
     }
-
-    pub async fn has_signed_in_from(&mut self, user: &UserKey, address: IpAddr) -> Result<bool> {
-        let address = network::subscriber(address).to_string();
-        sql!("SELECT 1 FROM familiar_addresses WHERE user_key = $1 AND address = $2", user, address)
-            .exists(self)
-            .await
-    }
 }
 
 impl Tx {

@@ -10,6 +10,7 @@ mod audit;
 mod backup;
 mod blocks;
 mod changes;
+mod connection;
 mod credentials;
 mod messages;
 mod open;
@@ -29,49 +30,37 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use backup::back_up;
 pub use changes::Change;
+pub use connection::Db;
 pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;
 pub use search::{UserFilter, Window};
-use sql::Link;
-pub use sql::{BATCH, Db};
-use sqlx::{PgPool, SqlitePool};
+pub use sql::BATCH;
+pub use users::Snapshot;
 
+use self::connection::Connections;
 use crate::error::Fault;
-use crate::model::Clock;
+use crate::model::{Clock, TokenHash};
 
 type Result<T> = std::result::Result<T, Fault>;
 
 #[derive(Clone)]
 pub struct Store {
-    pools: Pools,
+    readers: Arc<Connections>,
+    /// SQLite's one writer, or the same PostgreSQL connections again.
+    writers: Arc<Connections>,
     clock: Clock,
     announcements: Arc<AtomicU64>,
 }
 
-#[derive(Clone)]
-enum Pools {
-    Sqlite { readers: SqlitePool, writer: SqlitePool },
-    Postgres(PgPool),
-}
-
 impl Store {
     pub fn read(&self) -> Db {
-        Db(match &self.pools {
-            Pools::Sqlite { readers, .. } => Link::Sqlite(readers.clone()),
-            Pools::Postgres(pool) => Link::Postgres(pool.clone()),
-        })
+        Db::reader(&self.readers)
     }
 
     /// Dropping the transaction rolls it back.
     pub async fn begin(&self) -> Result<Tx> {
-        let link = match &self.pools {
-            // A deferred transaction that reads and then writes fails at once under contention.
-            Pools::Sqlite { writer, .. } => {
-                Link::SqliteTx(writer.begin_with("BEGIN IMMEDIATE").await?)
-            }
-            Pools::Postgres(pool) => Link::PostgresTx(sql::patiently(pool.begin()).await?),
-        };
-        Ok(Tx { db: Db(link), store: self.clone(), changes: Vec::new() })
+        let db = self.writers.begin().await?;
+        Ok(Tx { db, store: self.clone(), changes: Vec::new(), spared_session: None })
     }
 
     /// Rises whenever this process commits something that it may also hold in memory.
@@ -80,13 +69,8 @@ impl Store {
     }
 
     pub async fn close(&self) {
-        match &self.pools {
-            Pools::Sqlite { readers, writer } => {
-                readers.close().await;
-                writer.close().await;
-            }
-            Pools::Postgres(pool) => pool.close().await,
-        }
+        self.readers.close().await;
+        self.writers.close().await;
     }
 }
 
@@ -94,6 +78,7 @@ pub struct Tx {
     db: Db,
     store: Store,
     changes: Vec<Change>,
+    spared_session: Option<TokenHash>,
 }
 
 impl Tx {
@@ -118,14 +103,5 @@ impl Deref for Tx {
 impl DerefMut for Tx {
     fn deref_mut(&mut self) -> &mut Db {
         &mut self.db
-    }
-}
-
-impl From<sqlx::Error> for Fault {
-    fn from(error: sqlx::Error) -> Self {
-        match error {
-            sqlx::Error::PoolTimedOut => Self::of("database", "it is unreachable or too busy"),
-            error => Self::of("database", error),
-        }
     }
 }

@@ -1,14 +1,16 @@
 //! Connects to the database and brings its schema up to date.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection, Executor};
 
-use super::{Pools, Result, Store, sql};
+use super::connection::{Connections, Target, patiently};
+use super::{Result, Store};
 use crate::error::Fault;
 use crate::model::{Clock, Secret};
 use crate::settings::{DatabaseSettings, DatabaseUrl};
@@ -16,19 +18,32 @@ use crate::settings::{DatabaseSettings, DatabaseUrl};
 static SQLITE: Migrator = sqlx::migrate!("migrations/sqlite");
 static POSTGRES: Migrator = sqlx::migrate!("migrations/postgres");
 
-const WAIT_FOR_CONNECTION: Duration = Duration::from_secs(5);
-
 impl Store {
     pub async fn open(settings: &DatabaseSettings, clock: Clock) -> Result<Self> {
-        let pools = match &settings.url {
-            DatabaseUrl::Sqlite(path) => open_sqlite(path, settings.max_connections).await?,
-            DatabaseUrl::Postgres(url) => open_postgres(url, settings.max_connections).await?,
+        let (readers, writers) = match &settings.url {
+            DatabaseUrl::Sqlite(path) => {
+                let options = prepare_sqlite(path).await?;
+                // Each reader has its own cache, and the system caches the file for all of them.
+                let reading =
+                    options.clone().pragma("query_only", "on").pragma("cache_size", "-256");
+                (
+                    Connections::new(Target::Sqlite(reading), settings.max_connections),
+                    Connections::new(Target::Sqlite(options), 1),
+                )
+            }
+            DatabaseUrl::Postgres(url) => {
+                let shared = Connections::new(
+                    Target::Postgres(prepare_postgres(url).await?),
+                    settings.max_connections,
+                );
+                (Arc::clone(&shared), shared)
+            }
         };
-        Ok(Self { pools, clock, announcements: Default::default() })
+        Ok(Self { readers, writers, clock, announcements: Arc::default() })
     }
 }
 
-async fn open_sqlite(path: &Path, readers: u32) -> Result<Pools> {
+async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
     let file_fault = |error| Fault::of("database", format!("{}: {error}", path.display()));
     match create_private(path) {
         Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => {
@@ -39,7 +54,8 @@ async fn open_sqlite(path: &Path, readers: u32) -> Result<Pools> {
     let options = SqliteConnectOptions::new()
         .filename(path)
         .synchronous(SqliteSynchronous::Full)
-        .busy_timeout(WAIT_FOR_CONNECTION)
+        .busy_timeout(Duration::from_secs(5))
+        .row_buffer_size(512)
         .disable_statement_logging();
 
     // sqlx takes no lock while it migrates SQLite, so two first starts would collide.
@@ -48,19 +64,10 @@ async fn open_sqlite(path: &Path, readers: u32) -> Result<Pools> {
     let _lock = lock.map_err(|error| Fault::of("database", error))?.map_err(file_fault)?;
     let mut connection = options.connect().await?;
     SQLITE.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
+    // Only now, so that a database from a newer release is left as it was.
+    connection.execute("PRAGMA journal_mode = WAL").await?;
     connection.close().await?;
-
-    let pool = |size| {
-        SqlitePoolOptions::new()
-            .max_connections(size)
-            .test_before_acquire(false)
-            .acquire_timeout(2 * WAIT_FOR_CONNECTION)
-    };
-    let writer = pool(1).idle_timeout(None).max_lifetime(None);
-    Ok(Pools::Sqlite {
-        writer: writer.connect_with(options.clone().journal_mode(SqliteJournalMode::Wal)).await?,
-        readers: pool(readers).connect_lazy_with(options.read_only(true)),
-    })
+    Ok(options)
 }
 
 /// A new, empty file that only its owner can read. SQLite gives its journals the same mode.
@@ -79,24 +86,12 @@ pub(super) fn create_private(path: &Path) -> std::io::Result<()> {
     file.write(true).create_new(true).open(path).map(drop)
 }
 
-async fn open_postgres(url: &Secret, max_connections: u32) -> Result<Pools> {
+async fn prepare_postgres(url: &Secret) -> Result<PgConnectOptions> {
     let options = url.expose().parse::<PgConnectOptions>()?.disable_statement_logging();
-    // A connection of its own: the pool would retry, and then report a timeout in place of the cause.
-    let mut connection = sql::patiently(options.connect()).await?;
+    let mut connection = patiently(options.connect()).await?;
     POSTGRES.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
     connection.close().await?;
-    let pool = PgPoolOptions::new()
-        .max_connections(max_connections)
-        .acquire_timeout(WAIT_FOR_CONNECTION)
-        .test_before_acquire(false)
-        // In place of sqlx's ping: it also drops a connection that a failover has left read-only.
-        .before_acquire(|connection, _| {
-            Box::pin(
-                sqlx::query_scalar("SELECT current_setting('transaction_read_only') = 'off'")
-                    .fetch_one(connection),
-            )
-        });
-    Ok(Pools::Postgres(pool.connect_lazy_with(options)))
+    Ok(options)
 }
 
 fn migration_fault(error: MigrateError) -> Fault {

@@ -15,7 +15,8 @@ impl Db {
         now: Time,
     ) -> Result<Option<RecoveryLink>> {
         sql!(
-            "SELECT * FROM recovery_links WHERE token_hash = $1 AND expires_at > $2 AND NOT void",
+            "SELECT * FROM recovery_links WHERE token_hash = $1 AND expires_at > $2
+              AND tries_left > 0 AND NOT void",
             hash,
             now
         )
@@ -41,11 +42,16 @@ impl Tx {
         &mut self,
         user: &UserKey,
         return_to: Option<&str>,
+        tries: i64,
         now: Time,
     ) -> Result<i64> {
         sql!(
-            "INSERT INTO recovery_links (user_key, return_to, requested_at) VALUES ($1, $2, $3) RETURNING id",
-            user, return_to, now
+            "INSERT INTO recovery_links (user_key, return_to, tries_left, requested_at)
+             VALUES ($1, $2, $3, $4) RETURNING id",
+            user,
+            return_to,
+            tries,
+            now
         )
         .one(self, |row| row.get("id"))
         .await
@@ -67,15 +73,22 @@ impl Tx {
         Ok(arm.run(self).await? == 1)
     }
 
-    /// Whether the link is now void.
-    pub async fn count_wrong_answers(&mut self, id: i64, limit: i64) -> Result<bool> {
+    /// The tries now left, or `None` if there was none to take.
+    pub async fn add_recovery_tries(&mut self, id: i64, tries: i64) -> Result<Option<i64>> {
         sql!(
-            "UPDATE recovery_links SET wrong_answers = wrong_answers + 1, void = (wrong_answers + 1 >= $2)
-             WHERE id = $1 RETURNING void",
-            id, limit
+            "UPDATE recovery_links SET tries_left = tries_left + $2
+             WHERE id = $1 AND tries_left + $2 >= 0 RETURNING tries_left",
+            id,
+            tries
         )
-        .one(self, |row| row.get("void"))
+        .optional(self, |row| row.get("tries_left"))
         .await
+    }
+
+    pub async fn is_recovery_link_void(&mut self, id: i64) -> Result<bool> {
+        Ok(!sql!("SELECT 1 FROM recovery_links WHERE id = $1 AND NOT void", id)
+            .exists(self)
+            .await?)
     }
 
     pub(super) async fn void_recovery_links(&mut self, user: &UserKey) -> Result<()> {

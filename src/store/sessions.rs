@@ -74,17 +74,25 @@ impl Tx {
         Ok(())
     }
 
-    /// Whether there was such a session.
-    pub async fn end_session(&mut self, hash: TokenHash) -> Result<bool> {
-        let ended = sql!("DELETE FROM sessions WHERE token_hash = $1", hash).run(self).await? > 0;
-        if ended {
+    pub async fn end_session(&mut self, hash: TokenHash) -> Result<()> {
+        if sql!("DELETE FROM sessions WHERE token_hash = $1", hash).run(self).await? > 0 {
             self.announce(Change::Session(hash));
         }
-        Ok(ended)
+        Ok(())
+    }
+
+    /// Keeps this session when the transaction ends its user's others. False if it has ended already.
+    pub async fn spare_session(&mut self, hash: TokenHash) -> Result<bool> {
+        self.spared_session = Some(hash);
+        sql!("SELECT 1 FROM sessions WHERE token_hash = $1", hash).exists(self).await
     }
 
     pub async fn end_sessions_of_user(&mut self, user: &UserKey) -> Result<()> {
-        if sql!("DELETE FROM sessions WHERE user_key = $1", user).run(self).await? > 0 {
+        let mut delete = sql!("DELETE FROM sessions WHERE user_key = $1", user);
+        if let Some(spared) = self.spared_session {
+            delete = delete.then_value(" AND token_hash <> ", spared);
+        }
+        if delete.run(self).await? > 0 {
             self.announce(Change::User(user.clone()));
         }
         Ok(())

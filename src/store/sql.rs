@@ -1,45 +1,15 @@
-//! Runs one `$1`-style SQL text on either database. This is the only place that tells them apart.
+//! Builds a `$1`-style statement that both databases understand.
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::time::Duration;
 
-use sqlx::{AssertSqlSafe, PgPool, Postgres, SqlSafeStr, Sqlite, SqlitePool, Transaction};
-
-use super::Result;
+use super::connection::Reply;
 use super::value::{Bind, Row, Value};
+use super::{Db, Result};
 use crate::error::Fault;
 
 /// Rows per statement in bulk work; both databases allow about 32,000 parameters.
 pub const BATCH: usize = 500;
-
-/// A pool to read from, or an open transaction.
-pub struct Db(pub(super) Link);
-
-pub(super) enum Link {
-    Sqlite(SqlitePool),
-    Postgres(PgPool),
-    SqliteTx(Transaction<'static, Sqlite>),
-    PostgresTx(Transaction<'static, Postgres>),
-}
-
-impl Db {
-    pub(super) async fn commit(self) -> Result<()> {
-        match self.0 {
-            Link::SqliteTx(tx) => Ok(tx.commit().await?),
-            Link::PostgresTx(tx) => patiently(tx.commit()).await,
-            Link::Sqlite(_) | Link::Postgres(_) => Ok(()),
-        }
-    }
-}
-
-/// A server that has gone silent must become an error, not a login that hangs.
-pub(super) async fn patiently<T>(work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-    match tokio::time::timeout(Duration::from_secs(10), work).await {
-        Ok(result) => Ok(result?),
-        Err(_) => Err(Fault::of("database", "no answer within 10 s")),
-    }
-}
 
 /// `sql!("... $1 ... $2", first, second)`
 macro_rules! sql {
@@ -51,23 +21,11 @@ pub(super) use sql;
 
 #[must_use]
 pub(super) struct Sql {
-    text: Cow<'static, str>,
-    values: Vec<Value>,
-    row_lock: &'static str,
-    worth_caching: bool,
-}
-
-macro_rules! query {
-    ($db:ty, $sql:expr) => {{
-        let text = AssertSqlSafe($sql.text).into_sql_str();
-        let query = sqlx::query::<$db>(text).persistent($sql.worth_caching);
-        $sql.values.into_iter().fold(query, |query, value| match value {
-            Value::Int(value) => query.bind(value),
-            Value::Bool(value) => query.bind(value),
-            Value::Text(value) => query.bind(value),
-            Value::Bytes(value) => query.bind(value),
-        })
-    }};
+    pub text: Cow<'static, str>,
+    pub values: Vec<Value>,
+    /// Appended inside a PostgreSQL transaction.
+    pub row_lock: &'static str,
+    pub worth_caching: bool,
 }
 
 impl Sql {
@@ -120,52 +78,24 @@ impl Sql {
         Self { row_lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
-    fn finished(self, db: &Db) -> Self {
+    async fn send(self, db: &mut Db) -> Result<Reply> {
         // SQLite would read a missing value as NULL.
         debug_assert!(!self.text.contains(&format!("${}", self.values.len() + 1)), "{}", self.text);
-        match (&db.0, self.row_lock) {
-            (Link::PostgresTx(_), lock) if !lock.is_empty() => self.then(lock),
-            _ => self,
-        }
+        // Boxed, or every caller's future would be as large as a driver's.
+        Box::pin(db.send(&self)).await
     }
 
     /// The number of rows changed.
     pub async fn run(self, db: &mut Db) -> Result<u64> {
-        let sql = self.finished(db);
-        Ok(match &mut db.0 {
-            Link::Sqlite(pool) => query!(Sqlite, sql).execute(&*pool).await?.rows_affected(),
-            Link::SqliteTx(tx) => query!(Sqlite, sql).execute(&mut **tx).await?.rows_affected(),
-            Link::Postgres(pool) => {
-                patiently(query!(Postgres, sql).execute(&*pool)).await?.rows_affected()
-            }
-            Link::PostgresTx(tx) => {
-                patiently(query!(Postgres, sql).execute(&mut **tx)).await?.rows_affected()
-            }
-        })
+        Ok(self.send(db).await?.rows_changed)
     }
 
     pub async fn execute(self, db: &mut Db) -> Result<()> {
-        self.run(db).await.map(drop)
-    }
-
-    async fn rows(self, db: &mut Db) -> Result<Vec<Row>> {
-        let sql = self.finished(db);
-        let sqlite = |rows: Vec<_>| rows.into_iter().map(Row::Sqlite).collect();
-        let postgres = |rows: Vec<_>| rows.into_iter().map(Row::Postgres).collect();
-        Ok(match &mut db.0 {
-            Link::Sqlite(pool) => sqlite(query!(Sqlite, sql).fetch_all(&*pool).await?),
-            Link::SqliteTx(tx) => sqlite(query!(Sqlite, sql).fetch_all(&mut **tx).await?),
-            Link::Postgres(pool) => {
-                postgres(patiently(query!(Postgres, sql).fetch_all(&*pool)).await?)
-            }
-            Link::PostgresTx(tx) => {
-                postgres(patiently(query!(Postgres, sql).fetch_all(&mut **tx)).await?)
-            }
-        })
+        self.send(db).await.map(drop)
     }
 
     pub async fn all<T>(self, db: &mut Db, read: fn(&Row) -> Result<T>) -> Result<Vec<T>> {
-        Box::pin(self.rows(db)).await?.iter().map(read).collect()
+        self.send(db).await?.rows.iter().map(read).collect()
     }
 
     pub async fn optional<T>(self, db: &mut Db, read: fn(&Row) -> Result<T>) -> Result<Option<T>> {

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::sql::{BATCH, sql};
-use super::{Result, Store};
+use super::{Change, Result, Store, changes};
+use crate::model::{Time, TokenHash};
 
 const HOUR: Duration = Duration::from_hours(1);
 
@@ -13,13 +14,6 @@ impl Store {
         let now = self.clock.now();
         let expired = [
             ("sessions", "token_hash", "expires_at < $1", now),
-            // Another process may hold a recent use that it has not written yet.
-            (
-                "sessions",
-                "token_hash",
-                "last_seen_at < $1",
-                now - session_idle - Duration::from_mins(5),
-            ),
             ("tickets", "token_hash", "expires_at < $1", now),
             ("recovery_links", "id", "requested_at < $1 AND (void OR expires_at < $1)", now - HOUR),
             ("outbox", "id", "sent_at < $1", now - HOUR),
@@ -35,6 +29,23 @@ impl Store {
                 sql!(delete, cutoff, 4 * BATCH).execute(&mut tx).await?;
                 tx.commit().await?;
             }
+        }
+        // Another process may hold a recent use that it has not written yet.
+        self.sweep_idle_sessions(now - session_idle - Duration::from_mins(5)).await
+    }
+
+    /// Ended as by a logout, since a session that stayed in memory without its row could not be revoked.
+    async fn sweep_idle_sessions(&self, unused_since: Time) -> Result<()> {
+        let idle = sql!("SELECT token_hash FROM sessions WHERE last_seen_at < $1", unused_since);
+        let idle: Vec<TokenHash> = idle.all(&mut self.read(), |row| row.get("token_hash")).await?;
+        for batch in idle.chunks(changes::MAX_PER_COMMIT / 2) {
+            let mut tx = self.begin().await?;
+            sql!("DELETE FROM sessions WHERE token_hash IN")
+                .then_list(batch)
+                .execute(&mut tx)
+                .await?;
+            batch.iter().for_each(|hash| tx.announce(Change::Session(*hash)));
+            tx.commit().await?;
         }
         Ok(())
     }

@@ -1,10 +1,14 @@
+use std::net::IpAddr;
+
 use super::sql::{BATCH, sql, upsert};
 use super::value::{Row, Value, values};
-use super::{Change, Db, Result, Tx};
-use crate::model::{AccountId, Deactivation, TermsAcceptance, User, UserKey, text};
+use super::{Change, Db, Result, Tx, accounts};
+use crate::model::{
+    Account, AccountId, Deactivation, TermsAcceptance, User, UserKey, network, text,
+};
 
 const COLUMNS: &str = "user_key, user_id, email, email_key, role, account_id, password_hash, \
-    password_version, password_changed_at, password_import, force_password_change, failure_count, \
+    password_version, password_changed_at, password_import, row_import, force_password_change, failure_count, \
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
     deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to";
 
@@ -21,6 +25,7 @@ fn to_row(user: &User) -> Vec<Value> {
         user.password_version,
         user.password_changed_at,
         user.password_import,
+        user.row_import,
         user.force_password_change,
         user.failure_count,
         user.uncounted_failures,
@@ -60,6 +65,7 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
         password_version: row.get("password_version")?,
         password_changed_at: row.get("password_changed_at")?,
         password_import: row.maybe("password_import")?,
+        row_import: row.maybe("row_import")?,
         force_password_change: row.get("force_password_change")?,
         failure_count: row.get("failure_count")?,
         uncounted_failures: row.get("uncounted_failures")?,
@@ -68,6 +74,40 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
         terms: row.maybe("terms_version")?.map(terms).transpose()?,
         ship_to: row.maybe("ship_to")?,
     })
+}
+
+/// All that a login needs to begin.
+pub struct Snapshot {
+    pub user: Option<User>,
+    pub account: Option<Account>,
+    /// Whether the user has signed in from that address before.
+    pub familiar: bool,
+    pub change_serial: i64,
+}
+
+impl Db {
+    /// One statement, which costs the same whether or not the user exists.
+    pub async fn snapshot(&mut self, key: &UserKey, address: Option<IpAddr>) -> Result<Snapshot> {
+        sql!(
+            "SELECT users.*, accounts.*, counters.value AS change_serial, familiar.address AS familiar
+             FROM counters
+             LEFT JOIN users ON users.user_key = $1
+             LEFT JOIN accounts ON accounts.id = users.account_id
+             LEFT JOIN familiar_addresses familiar ON familiar.user_key = $1 AND familiar.address = $2
+             WHERE counters.name = 'change'",
+            key,
+            address.map(|address| network::subscriber(address).to_string())
+        )
+        .one(self, |row| {
+            Ok(Snapshot {
+                user: row.maybe::<UserKey>("user_key")?.map(|_| from_row(row)).transpose()?,
+                account: row.maybe::<AccountId>("id")?.map(|_| accounts::from_row(row)).transpose()?,
+                familiar: row.maybe::<String>("familiar")?.is_some(),
+                change_serial: row.get("change_serial")?,
+            })
+        })
+        .await
+    }
 }
 
 /// Inside a transaction, each of these also locks the users that it returns.
@@ -103,17 +143,25 @@ impl Db {
             .await
     }
 
+    pub async fn is_inactive(&mut self, key: &UserKey) -> Result<bool> {
+        sql!("SELECT 1 FROM users WHERE user_key = $1 AND deactivated_by IS NOT NULL", key)
+            .exists(self)
+            .await
+    }
+
     pub async fn has_users(&mut self) -> Result<bool> {
         sql!("SELECT 1 FROM users LIMIT 1").exists(self).await
     }
 
-    pub async fn has_active_admin(&mut self) -> Result<bool> {
+    /// How surely someone can administer: 0 not at all, 1 if the ERP lets them in, 2 in any case.
+    pub async fn admin_access(&mut self) -> Result<i64> {
         sql!(
-            "SELECT 1 FROM users JOIN accounts ON accounts.id = users.account_id
-             WHERE role = 'Internal_Admin' AND deactivated_by IS NULL
-               AND NOT disabled AND NOT missing_from_erp LIMIT 1"
+            "SELECT CAST(COALESCE(MAX(CASE WHEN erp_number IS NULL THEN 2 ELSE 1 END), 0) AS BIGINT) AS access
+             FROM users JOIN accounts ON accounts.id = users.account_id
+             WHERE role = 'Internal_Admin' AND deactivated_by IS NULL AND password_hash IS NOT NULL
+               AND NOT disabled AND NOT missing_from_erp"
         )
-        .exists(self)
+        .one(self, |row| row.get("access"))
         .await
     }
 }

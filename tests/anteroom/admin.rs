@@ -227,7 +227,14 @@ async fn a_lost_role_or_a_revoked_key_counts_at_once(engine: Engine) {
 
 async fn the_last_admin_cannot_be_removed_even_in_a_race(engine: Engine) {
     let admin = Admin::new(engine, &[]).await;
+    admin
+        .ok(
+            "POST users",
+            json!({ "user_id": "no-password", "authorization_type": "Internal_Admin" }),
+        )
+        .await;
     for (line, body) in [
+        ("PATCH users/root", json!({ "web_account_id": "AB-10000002" })),
         ("POST users/root/deactivate", Value::Null),
         ("PATCH users/root", json!({ "authorization_type": "Customer" })),
         ("POST accounts/AB-10000001/deactivate", Value::Null),

@@ -28,6 +28,7 @@ on_each_network_driver!(
     an_older_slower_refresh_never_overwrites_a_newer_one,
     logins_share_a_refresh_and_a_small_pool,
     a_restart_of_the_erp_goes_unnoticed,
+    a_burst_queues_while_the_erp_keeps_answering,
     the_binary_starts_without_the_erp_and_recovers_by_itself,
 );
 
@@ -134,6 +135,20 @@ async fn logins_share_a_refresh_and_a_small_pool(driver: Driver) {
     assert!(relay.counts.connections.load(SeqCst) <= 2);
 }
 
+async fn a_burst_queues_while_the_erp_keeps_answering(driver: Driver) {
+    let slow = "[erp]\ntimeout = '3s'\nmax_connections = 1\n\
+                account_query = 'SELECT 1 AS address_number FROM pg_sleep(0.2) AS nap WHERE length(CAST(nap AS text)) > :account'";
+    let (app, _erp, _relay) = behind_a_relay(driver, slow).await;
+    let users: Vec<_> = (0..25).map(|n| format!("user{n}")).collect();
+    for (user, number) in users.iter().zip(2..) {
+        app.add_customer(user, number).await;
+    }
+    assert_eq!(
+        tally(&together(users.iter().map(|user| app.login(user, PASSWORD))).await),
+        [("006", 25)]
+    );
+}
+
 async fn a_restart_of_the_erp_goes_unnoticed(driver: Driver) {
     let (app, _erp, mut relay) = behind_a_relay(driver, "erp.on_error = 'deny'").await;
     app.session_of("ada").await;
@@ -181,6 +196,21 @@ async fn a_query_that_fails_for_everyone_is_an_outage() {
     app.do_chores().await;
     assert_has(&app.mail().await[0].body, "erp.billing_query: no such table: F0116");
     app.erp.rows("ALTER TABLE away RENAME TO F0116").await;
+    app.session_of("ada").await;
+    assert_eq!(subjects(&app).await, ["Anteroom: the ERP is back"]);
+}
+
+#[tokio::test]
+async fn a_query_that_fails_whenever_it_has_rows_is_reported() {
+    let query = "erp.account_query = 'SELECT NULLIF(ABAN8, ABAN8 * (ABAN8 > 4100)) AS address_number FROM F0101 WHERE ABAN8 = :account'";
+    let app = TestApp::start(Engine::Sqlite, &[query]).await;
+    for number in [4200, 4230, 4300, 4400, 4500] {
+        assert_eq!(subjects(&app).await, [""; 0]);
+        app.add_customer(&format!("u{number}"), number).await;
+        app.login(&format!("u{number}"), PASSWORD).await.is(503, "102");
+    }
+    assert_eq!(subjects(&app).await, ["Anteroom: ERP outage"]);
+    app.add_customer("ada", 4100).await;
     app.session_of("ada").await;
     assert_eq!(subjects(&app).await, ["Anteroom: the ERP is back"]);
 }

@@ -54,6 +54,15 @@ async fn parallel_guesses_from_one_ipv6_network_cannot_overshoot() {
     app.login("nobody", "wrong").peer("2001:db8:0:1::1").await.is(401, "004");
 }
 
+#[tokio::test]
+async fn a_blocked_address_keeps_getting_003_but_stops_costing_writes() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[THROTTLE]).await;
+    app.run(&format!("block add {STRANGER}")).await;
+    let replies = together((0..20).map(|_| app.login("ada", PASSWORD).peer(STRANGER))).await;
+    assert_eq!(tally(&replies), [("003", 20)]);
+    assert_eq!(app.store.count("audit WHERE outcome = '003'").await, 4);
+}
+
 async fn guess_100_times(app: &TestApp, user: &str) {
     let replies = together((0..110).map(|_| app.login(user, "wrong").peer(STRANGER))).await;
     assert_eq!(tally(&replies), [("004", 100), ("101", 10)]);

@@ -7,6 +7,8 @@ on_both_databases!(
     every_problem_is_reported_and_nothing_is_written,
     a_second_run_changes_nothing_even_after_logins,
     a_reimport_never_undoes_a_lockout_or_a_newer_password,
+    the_same_files_never_undo_an_admins_work,
+    a_files_deactivation_outlasts_a_lockout,
     a_deactivation_by_import_ends_sessions,
     each_legacy_hash_works_once_and_is_replaced,
     imported_addresses_give_way_to_the_erp,
@@ -190,6 +192,54 @@ async fn a_reimport_never_undoes_a_lockout_or_a_newer_password(engine: Engine) {
     app.login("locked", "newer").await.is(403, "007");
     app.login("changed", PASSWORD).await.token();
     app.login("untouched", "newer").await.token();
+}
+
+async fn the_same_files_never_undo_an_admins_work(engine: Engine) {
+    let app = TestApp::start(engine, &[]).await;
+    let accounts = "WebAccountId,ERPAddressNumber,AccountStatus,DisabledByAdmin\nAB-10000040,4200,Active,False";
+    let files = [("accounts", accounts), ("users", USERS), ("blocks", BLOCKS)];
+    for (table, content) in files {
+        import(&app, table, content).await;
+    }
+    app.login("007", "007").await.token();
+    for command in [
+        "user edit Zoë --type Staff",
+        "user activate -- -locked",
+        "account deactivate AB-10000040",
+        "block add 2001:db8::/32",
+    ] {
+        app.run(command).await;
+    }
+    let before = app.store.dump().await;
+    let mut output = String::new();
+    for (table, content) in files {
+        output += &import(&app, table, content).await;
+    }
+    assert_eq!(app.store.dump().await, before);
+    for note in [
+        "lines 2, 3, 4: The row is as it was last imported",
+        "The account is inactive here",
+        "line 3: The range is already blocked",
+    ] {
+        assert_has(&output, note);
+    }
+    assert_has(
+        import(&app, "users", "UserId,UserAuthorizationType\nZoë,Buyer").await,
+        "type or account was replaced",
+    );
+}
+
+async fn a_files_deactivation_outlasts_a_lockout(engine: Engine) {
+    let app = TestApp::with_ada(
+        engine,
+        &["login.max_unsuccessful_attempts = 1\nlogin.unlock_after = '1m'"],
+    )
+    .await;
+    app.login("ada", "wrong").await.is(403, "007");
+    import(&app, "users", "UserId,UserStatus,DeactivationReason\nada,Deactivated,Left the company")
+        .await;
+    app.clock.advance(HOUR);
+    app.login("ada", PASSWORD).await.is(403, "007");
 }
 
 async fn a_deactivation_by_import_ends_sessions(engine: Engine) {

@@ -35,7 +35,7 @@ async fn every_way_of_saving_gives_the_same_users() {
     let separated = |by| CLEAN.replace(',', by).replace(&format!("Départ{by}"), "Départ,");
     let dated =
         |march, december| CLEAN.replace("2019-03-04", march).replace("2019-12-25", december);
-    let variants: [(Vec<u8>, &[&str]); 16] = [
+    let variants: [(Vec<u8>, &[&str]); 17] = [
         (CLEAN.into(), &[]),
         (format!("\u{FEFF}{}", CLEAN.replace('\n', "\r\n")).into(), &[]),
         (CLEAN.trim().replace('\n', "\r").into(), &[]),
@@ -67,6 +67,7 @@ async fn every_way_of_saving_gives_the_same_users() {
             &["--trim-passwords"],
         ),
         (encoding_rs::MACINTOSH.encode(CLEAN).0.into(), &["--encoding", "macintosh"]),
+        (dated("2019-03-04,", "2019-12-25,").into(), &[]),
         (workbook(1), &[]),
         (workbook(2), &["--sheet", "Sheet3"]),
     ];
@@ -95,7 +96,7 @@ async fn every_way_of_saving_gives_the_same_users() {
 #[tokio::test]
 async fn an_ambiguous_or_damaged_file_is_refused_with_its_cause() {
     let app = TestApp::start(Engine::Sqlite, &[]).await;
-    let cases: [(Vec<u8>, &str); 15] = [
+    let cases: [(Vec<u8>, &str); 17] = [
         (
             CLEAN.replace("2019-03-04", "03/04/2019").into(),
             "line 2, PasswordLastChanged \"03/04/2019\": The file does not show whether the day or the month comes first. Pass --date-order",
@@ -133,6 +134,14 @@ async fn an_ambiguous_or_damaged_file_is_refused_with_its_cause() {
         (
             "UserId,UnsuccessfulAttemptCount\nada,2E+00\nTotal,2".into(),
             "or a total, not a row of the table. Remove it.\n1 problem",
+        ),
+        (
+            "UserId,Password,UserAuthorizationType,Email\nada,my,pässword,Buyer,".into(),
+            "line 2: The row has more cells",
+        ),
+        (
+            format!("UserId,Password\nada,$2b$04${}", ".".repeat(53)).into(),
+            "This looks like a hash",
         ),
         (workbook(2), "pick one with --sheet"),
     ];

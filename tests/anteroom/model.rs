@@ -384,13 +384,14 @@ impl Run {
         }
         assert_eq!(self.app.store.dump().await, before, "explain must change no row");
 
+        let listed = self.app.run("user list").await;
         for (user, id) in USERS.into_iter().enumerate() {
             assert_eq!(
                 self.app.verify(&self.browsers[user].token).await,
                 self.model.verify(user),
                 "{id}'s session"
             );
-            let (shown, person) = (self.app.user(id).await, &self.model.people[user]);
+            let (shown, person) = (&listed[user], &self.model.people[user]);
             let shown = json!([
                 shown["status"] == "Inactive",
                 shown["unsuccessful_attempt_count"],

@@ -36,11 +36,17 @@ async fn the_database_goes_away_and_comes_back() {
     for network in [Network::Refusing, Network::Silent] {
         server.get("/v1/verify", &token).await.is(200, "");
         relay.set(network).await;
+        // For up to a second, verify and readiness may go by what they last knew.
+        tokio::time::sleep(SECOND).await;
         assert_unavailable(&server).await;
         server.get("/v1/verify", &token).await.is(503, "102");
         relay.set(Network::Working).await;
         assert_recovers(&server, &site).await;
     }
+    futures_util::future::join_all((0..20).map(|_| server.login("ada", PASSWORD))).await;
+    relay.set(Network::Forgetful).await;
+    futures_util::future::join_all((0..20).map(|_| server.login("ada", PASSWORD))).await;
+    assert_recovers(&server, &site).await;
     assert_lacks(server.process.log(), url::Url::parse(&relay.url).unwrap().password().unwrap());
 }
 
@@ -66,6 +72,32 @@ async fn postgres_turns_read_only_and_back() {
     // Connections made in between stay read-only, as those to a demoted primary do.
     site.store.rows(&format!("ALTER DATABASE {name} RESET ALL")).await;
     assert_recovers(&server, &site).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_replica_that_freezes_in_a_transaction_loses_its_locks() {
+    let mut site = Site::with_ada(Engine::Postgres).await;
+    let healthy = site.serve().await;
+    let mut relay = Relay::to(&site.store.url).await;
+    let frozen = site.set("database.url", &relay.url).serve().await;
+    relay.set(Network::HoldAt("INSERT 0 1")).await;
+    let overtake = async {
+        let held = &relay.counts.held;
+        eventually("it holds the account", async || {
+            held.load(std::sync::atomic::Ordering::SeqCst) > 0
+        })
+        .await;
+        frozen.process.signal("STOP");
+        eventually("the other gets in", async || {
+            healthy.login("ada", PASSWORD).await.status == 200
+        })
+        .await;
+    };
+    tokio::select! {
+        reply = frozen.login("ada", PASSWORD) => panic!("it was not frozen: {}", reply.text),
+        () = overtake => {}
+    }
 }
 
 #[tokio::test]

@@ -7,6 +7,7 @@ on_both_databases!(
     the_last_few_passwords_cannot_come_back,
     a_change_ends_the_other_sessions_and_mails_a_notice,
     a_wrong_current_password_counts_toward_lockout,
+    a_logout_racing_a_change_is_never_lost,
     a_weaker_hash_is_upgraded_at_login,
     an_unreadable_hash_is_102_and_not_a_wrong_password,
     a_burst_waits_and_an_overflow_gets_102,
@@ -83,6 +84,21 @@ async fn a_wrong_current_password_counts_toward_lockout(engine: Engine) {
     change(&app, &token, "wrong", NEW_PASSWORD).await.is(401, "010");
     change(&app, &token, "wrong", NEW_PASSWORD).await.is(403, "007");
     assert_eq!(app.verify(&token).await, 401);
+}
+
+async fn a_logout_racing_a_change_is_never_lost(engine: Engine) {
+    let app = TestApp::start(engine, &[]).await;
+    for round in 0..12 {
+        let user = format!("user{round}");
+        app.add_admin(&user).await;
+        let token = app.session_of(&user).await;
+        let log_out = async {
+            tokio::time::sleep(SECOND * 2 * round / 1000).await;
+            app.request("POST", "/v1/logout").bearer(&token).await
+        };
+        tokio::join!(change(&app, &token, PASSWORD, NEW_PASSWORD), log_out).1.is(204, "");
+        assert_eq!(app.verify(&token).await, 401);
+    }
 }
 
 async fn a_weaker_hash_is_upgraded_at_login(engine: Engine) {

@@ -30,7 +30,7 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
             )
         });
     }
-    if let Some(wait) = slowed_for(facts, user)? {
+    if let Some(wait) = slowed_for(facts, user) {
         if facts.settings.login.uniform_errors {
             facts.password_check()?;
         }
@@ -52,12 +52,9 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
 }
 
 /// A user whom lockout does not protect must still not be guessable without limit.
-fn slowed_for(facts: &Facts, user: &User) -> Result<Option<Duration>, Missing> {
-    let under_attack = user.uncounted_failures >= SLOW_DOWN_AFTER;
-    let next_turn =
-        user.last_uncounted_failure_at.filter(|_| under_attack).map(|at| at + SLOWED_PACE);
-    match next_turn.filter(|turn| facts.now < *turn) {
-        Some(turn) if !facts.is_familiar()? => Ok(Some(turn.since(facts.now))),
-        _ => Ok(None),
-    }
+fn slowed_for(facts: &Facts, user: &User) -> Option<Duration> {
+    let next_turn = user.last_uncounted_failure_at? + SLOWED_PACE;
+    let is_slowed =
+        user.uncounted_failures >= SLOW_DOWN_AFTER && !facts.familiar && facts.now < next_turn;
+    is_slowed.then(|| next_turn.since(facts.now))
 }

@@ -59,27 +59,27 @@ impl Record for AccountRecord {
                 ..Account::new(account.id, self.erp_number, account.name)
             };
         }
-        account.disabled = self.disabled.unwrap_or(account.disabled);
-        match (self.status, account.is_active()) {
-            (Some(Status::Inactive), true)
+        account.disabled |= self.disabled == Some(true);
+        match self.status {
+            Some(Status::Inactive)
                 if self.disabled == Some(false) && account.erp_number.is_some() =>
             {
-                account.missing_from_erp = true
+                account.missing_from_erp = true;
             }
-            (Some(Status::Inactive), true) => {
+            Some(Status::Inactive) if !account.disabled => {
                 account.disabled = true;
                 note(
                     "The account is inactive until an admin activates it. With DisabledByAdmin = False, the ERP could.",
                 );
             }
-            (Some(Status::Active), false)
-                if !account.disabled && account.confirmed_at.is_none() =>
-            {
+            Some(Status::Active) if !account.disabled && account.confirmed_at.is_none() => {
                 account.missing_from_erp = false
             }
-            (Some(Status::Active), false) => note(
-                "The account is inactive here, and stays so. `anteroom account activate` lifts that.",
-            ),
+            Some(Status::Active) if !account.is_active() => {
+                note(
+                    "The account is inactive here, and stays so. `anteroom account activate` lifts that.",
+                );
+            }
             _ => {}
         }
         account

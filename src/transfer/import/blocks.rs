@@ -36,10 +36,16 @@ impl Record for BlockRecord {
         Ok(line_up(ranges, stored, |block| block.range))
     }
 
-    /// A row with no expiry asks for a lasting block, whatever is stored.
-    fn merge(&self, stored: Option<&Block>, _: Time, _: &mut dyn FnMut(&'static str)) -> Block {
+    /// The longer of two blocks stands.
+    fn merge(&self, stored: Option<&Block>, _: Time, note: &mut dyn FnMut(&'static str)) -> Block {
         let reason = self.reason.clone().or(stored.map(|block| block.reason.clone()));
-        Block { range: self.range, reason: reason.unwrap_or_default(), expires_at: self.expires_at }
+        let stored_expiry = stored.map_or(self.expires_at, |block| block.expires_at);
+        if stored_expiry != self.expires_at {
+            note("The range is already blocked, with another end. The later of the two stands.");
+        }
+        let expires_at =
+            stored_expiry.zip(self.expires_at).map(|(stored, given)| stored.max(given));
+        Block { range: self.range, reason: reason.unwrap_or_default(), expires_at }
     }
 
     async fn save(tx: &mut Tx, changes: &[(Option<&Block>, &Block)]) -> Result<()> {

@@ -22,7 +22,10 @@ impl<'a> Row<'a> {
         let (cells, header) = (&self.raw.cells, &self.job.source.header.cells);
         let is_filled = |cell: &&String| !cell.trim().is_empty();
         let width = header.iter().rposition(|cell| is_filled(&cell)).map_or(0, |last| last + 1);
-        let shape_problem = if cells.iter().skip(width).any(|cell| is_filled(&cell)) {
+        // Even an empty surplus cell may mean that the ones before it have slid.
+        let is_too_long = cells.len() > header.len() && !self.job.source.is_workbook();
+        let shape_problem = if is_too_long || cells.iter().skip(width).any(|cell| is_filled(&cell))
+        {
             Some(
                 "The row has more cells than the header. Put quotes around a value that contains the separator.",
             )
@@ -43,6 +46,12 @@ impl<'a> Row<'a> {
         if cells.len() < width && !self.job.source.is_workbook() {
             self.note(
                 "The row has fewer cells than the header; the missing ones were taken as empty.",
+            );
+        }
+        if width > 1 && cells.iter().filter(is_filled).count() == 1 && cells[0].trim().contains(' ')
+        {
+            self.note(
+                "The row has only some words in its first cell. Check that it is not a footer.",
             );
         }
         R::parse(self)

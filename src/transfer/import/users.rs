@@ -1,7 +1,8 @@
 use std::hash::Hash;
 
 use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::row::{Row, whole_number};
@@ -51,8 +52,14 @@ impl Record for UserRecord {
         });
         if clear_password.is_some() && given_hash.is_some() {
             row.problem("Password", "A row may have a Password or a PasswordHash, not both.");
-        } else if clear_password.is_some() && salt.is_some() {
-            row.problem("Password", "With a PasswordSalt beside it, this is probably a hash. If so, name its column PasswordHash.");
+        } else if clear_password
+            .as_ref()
+            .is_some_and(|it| salt.is_some() || StoredHash::parse(it.expose()).is_ok())
+        {
+            row.problem(
+                "Password",
+                "This looks like a hash, or has a PasswordSalt. Name its column PasswordHash.",
+            );
         }
         let count = |cell: &str| whole_number(cell).ok_or("Expected a whole number, 0 or more.");
         let accepted = row
@@ -93,10 +100,64 @@ impl Record for UserRecord {
 
     fn merge(&self, stored: Option<&User>, now: Time, note: &mut dyn FnMut(&'static str)) -> User {
         let mut user = stored.cloned().unwrap_or_else(|| User::new(self.id.clone(), now));
-        user.email = self.email.clone().or(user.email);
-        user.role = self.role.clone().unwrap_or(user.role);
-        user.account_id = self.account_id.clone().or(user.account_id);
-        user.settle_account(stored.and_then(|stored| stored.account_id.as_ref()));
+        let password_stands = self.merge_password(&mut user, now, note);
+        let before = user.clone();
+        self.merge_profile(&mut user, now);
+        self.merge_status(&mut user, now, note);
+        match self.force_password_change.filter(|_| password_stands) {
+            Some(true) => user.force_password_change = true,
+            Some(false) if user.force_password_change => {
+                note("The user stays flagged to change their password.")
+            }
+            _ => {}
+        }
+        if stored.is_some() && user == before {
+            return user;
+        }
+        let row_import = Some(self.row_digest());
+        if row_import == before.row_import {
+            note("The row is as it was last imported, so the changes made here since were kept.");
+            return before;
+        }
+        if stored.is_some()
+            && (&user.email, &user.role, &user.account_id)
+                != (&before.email, &before.role, &before.account_id)
+        {
+            note("The user's email, type or account was replaced by the file's.");
+        }
+        User { row_import, ..user }
+    }
+
+    async fn save(tx: &mut Tx, changes: &[(Option<&User>, &User)]) -> Result<()> {
+        Ok(tx.save_users(changes).await?)
+    }
+}
+
+fn digest(text: &str) -> String {
+    STANDARD_NO_PAD.encode(&Sha256::digest(text)[..12])
+}
+
+impl UserRecord {
+    /// It leaves the password out, since a fast hash of one could be guessed from.
+    fn row_digest(&self) -> String {
+        let profile =
+            json!([self.email, self.role, self.account_id, self.ship_to, self.terms_version]);
+        let state = json!([
+            self.status,
+            self.failure_count,
+            self.deactivated_at,
+            self.deactivation_reason,
+            self.force_password_change
+        ]);
+        digest(&format!("{profile}{state}"))
+    }
+
+    fn merge_profile(&self, user: &mut User, now: Time) {
+        let former_account = user.account_id.clone();
+        user.email = self.email.clone().or(user.email.take());
+        user.role = self.role.clone().unwrap_or_else(|| user.role.clone());
+        user.account_id = self.account_id.clone().or(former_account.clone());
+        user.settle_account(former_account.as_ref());
         user.ship_to = self.ship_to.or(user.ship_to);
         if let (None, Some(version)) = (&user.terms, &self.terms_version) {
             let at = self.terms_accepted_at.unwrap_or(now);
@@ -106,21 +167,18 @@ impl Record for UserRecord {
                 address: self.terms_address.clone(),
             });
         }
-        self.merge_password(&mut user, now, note);
-        self.merge_status(&mut user, now, note);
-        user
     }
 
-    async fn save(tx: &mut Tx, changes: &[(Option<&User>, &User)]) -> Result<()> {
-        Ok(tx.save_users(changes).await?)
-    }
-}
-
-impl UserRecord {
-    fn merge_password(&self, user: &mut User, now: Time, note: &mut dyn FnMut(&'static str)) {
+    /// False when the stored password is a newer one, which the file's flag is not about.
+    fn merge_password(
+        &self,
+        user: &mut User,
+        now: Time,
+        note: &mut dyn FnMut(&'static str),
+    ) -> bool {
         if let Some(hash) = &self.password_hash {
             // The digest recognises the file's hash even after a login has upgraded it.
-            let digest = STANDARD.encode(&Sha256::digest(hash)[..16]);
+            let digest = digest(hash);
             let is_known = user.password_hash.as_ref() == Some(hash)
                 || user.password_import.as_ref() == Some(&digest);
             let is_newer = match self.password_changed_at {
@@ -132,9 +190,13 @@ impl UserRecord {
                 None => user.password_import.is_some(),
             };
             if !is_known && !is_newer {
-                return note("The stored password is newer than the file's, and was kept.");
+                note("The stored password is newer than the file's, and was kept.");
+                return false;
             }
             if !is_known {
+                if user.password_hash.is_some() {
+                    note("The stored password was replaced by the file's.");
+                }
                 (user.password_hash, user.password_import) = (Some(hash.clone()), Some(digest));
                 (user.password_version, user.password_changed_at) =
                     (user.password_version + 1, now);
@@ -143,16 +205,15 @@ impl UserRecord {
         if user.password_import.is_some() || user.password_hash.is_none() {
             user.password_changed_at = self.password_changed_at.unwrap_or(user.password_changed_at);
         }
-        match self.force_password_change {
-            Some(true) => user.force_password_change = true,
-            Some(false) if user.force_password_change => {
-                note("The user stays flagged to change their password.")
-            }
-            _ => {}
-        }
+        true
     }
 
     fn merge_status(&self, user: &mut User, now: Time, note: &mut dyn FnMut(&'static str)) {
+        let reason = self
+            .deactivation_reason
+            .clone()
+            .unwrap_or_else(|| "Inactive in the imported file.".into());
+        let at = self.deactivated_at.unwrap_or(now);
         match (user.deactivation.as_ref().map(|deactivation| deactivation.cause), self.status) {
             (Some(DeactivationCause::Import), Some(Status::Active)) => user.reactivate(),
             (Some(_), Some(Status::Active)) => {
@@ -160,19 +221,21 @@ impl UserRecord {
                     "The user is locked out or deactivated here, and stays so. `anteroom user activate` lifts that.",
                 );
             }
+            // The file's own reason must outlast a lockout, which `login.unlock_after` would lift.
+            (Some(DeactivationCause::Lockout), Some(Status::Inactive))
+                if reason != LOCKOUT_REASON =>
+            {
+                user.deactivation =
+                    Some(Deactivation { cause: DeactivationCause::Admin, at, reason });
+            }
             (Some(_), _) => return,
             (None, Some(Status::Inactive)) => {
-                let reason = self
-                    .deactivation_reason
-                    .clone()
-                    .unwrap_or_else(|| "Inactive in the imported file.".into());
                 let cause = if reason == LOCKOUT_REASON {
                     DeactivationCause::Lockout
                 } else {
                     DeactivationCause::Import
                 };
-                user.deactivation =
-                    Some(Deactivation { cause, at: self.deactivated_at.unwrap_or(now), reason });
+                user.deactivation = Some(Deactivation { cause, at, reason });
             }
             (None, _) => {}
         }

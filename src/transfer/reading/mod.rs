@@ -109,8 +109,19 @@ impl Source {
             Some(name) => {
                 Err(format!("line {}: the column {name} is there twice", source.header.line))
             }
-            None => Ok(source),
+            None => Ok(source.allowing_a_trailing_separator()),
         }
+    }
+
+    /// Some tools end every row but the header with a separator.
+    fn allowing_a_trailing_separator(mut self) -> Self {
+        let is_longer = |row: &RawRow| row.cells.len() == self.header.cells.len() + 1;
+        let first_rows: Vec<_> = self.rows().take(20).map_while(Result::ok).collect();
+        if first_rows.len() > 1 && first_rows.iter().all(is_longer) {
+            self.header.cells.push(String::new());
+            self.columns.push(None);
+        }
+        self
     }
 
     pub fn is_workbook(&self) -> bool {

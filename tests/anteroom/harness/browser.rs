@@ -22,7 +22,10 @@ impl Browser {
     pub async fn start() -> Self {
         let profile = TempDir::new().unwrap();
         let mut command = Command::new("chromedriver");
-        command.arg("--port=0").env("TMPDIR", profile.path()).process_group(0);
+        command
+            .arg(format!("--port={}", super::free_port()))
+            .env("TMPDIR", profile.path())
+            .process_group(0);
         let mut driver = Process::spawn(command);
         let port = driver.port_after("successfully on port ").await;
 

@@ -11,6 +11,7 @@ mod reply;
 mod smtp;
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 pub use app::{Setup, TestApp, together};
@@ -66,6 +67,18 @@ pub async fn eventually(what: &str, mut condition: impl AsyncFnMut() -> bool) {
         assert!(started.elapsed() < MINUTE, "never happened: {what}");
         tokio::time::sleep(Duration::from_millis(25)).await;
     }
+}
+
+/// For a program that cannot pick its own. It is below the range that the system hands out,
+/// so no connection of another test takes it in the meantime.
+pub fn free_port() -> u16 {
+    static TAKEN: AtomicU32 = AtomicU32::new(0);
+    let next = || {
+        20_000 + ((std::process::id() * 100 + TAKEN.fetch_add(1, Ordering::SeqCst)) % 10_000) as u16
+    };
+    std::iter::repeat_with(next)
+        .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
+        .unwrap()
 }
 
 /// How often each outcome occurs, in order of name.

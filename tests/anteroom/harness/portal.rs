@@ -22,8 +22,7 @@ pub struct Portal {
 impl Portal {
     /// Only the ports in the example are changed, and `edit` may add a role rule.
     pub async fn start(site: &mut Site, proxy: Proxy, edit: fn(String) -> String) -> Self {
-        let reserved = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-        let port = reserved.local_addr().unwrap().port();
+        let port = super::free_port();
         let url = format!("http://127.0.0.1:{port}");
         site.set("server.public_url", &format!("{url}/auth"))
             .set("server.trusted_proxies", "127.0.0.1");
@@ -75,7 +74,6 @@ impl Portal {
                 caddy
             }
         };
-        drop(reserved);
         let proxy = Process::spawn(command);
         eventually("the proxy listens", async || {
             tokio::net::TcpStream::connect(("127.0.0.1", port)).await.is_ok()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpSocket, TcpStream};
+use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
@@ -15,6 +15,8 @@ pub enum Network {
     Refusing,
     /// Connections are accepted, and nothing comes back until the state changes.
     Silent,
+    /// Connections that are open never answer again, as after a failover; new ones work.
+    Forgetful,
     /// A connection is cut just where this text would have come back.
     CutAt(&'static str),
     /// A reply with this text is held back until the state changes.
@@ -33,32 +35,18 @@ pub struct Relay {
     pub counts: Arc<Counts>,
     target: u16,
     state: watch::Sender<Network>,
-    /// Bound but not listening: it keeps the port ours while connections are refused.
-    reservation: TcpSocket,
+    port: u16,
     acceptor: Option<JoinHandle<()>>,
-}
-
-fn bound(port: u16) -> TcpSocket {
-    let socket = TcpSocket::new_v4().unwrap();
-    socket.set_reuseaddr(true).unwrap();
-    socket.bind(([127, 0, 0, 1], port).into()).unwrap();
-    socket
 }
 
 impl Relay {
     pub async fn to(database_url: &str) -> Self {
         let mut url = url::Url::parse(database_url).unwrap();
-        let (target, reservation) = (url.port().unwrap(), bound(0));
-        url.set_port(Some(reservation.local_addr().unwrap().port())).unwrap();
+        let (target, port) = (url.port().unwrap(), super::free_port());
+        url.set_port(Some(port)).unwrap();
         let state = watch::Sender::new(Network::Refusing);
-        let mut relay = Self {
-            url: url.into(),
-            counts: Arc::default(),
-            target,
-            state,
-            reservation,
-            acceptor: None,
-        };
+        let mut relay =
+            Self { url: url.into(), counts: Arc::default(), target, state, port, acceptor: None };
         relay.set(Network::Working).await;
         relay
     }
@@ -70,12 +58,14 @@ impl Relay {
             acceptor.abort();
             let _ = acceptor.await;
         } else if self.acceptor.is_none() {
-            let _inside = super::SERVERS.enter();
-            let listener =
-                bound(self.reservation.local_addr().unwrap().port()).listen(128).unwrap();
+            let listener = super::SERVERS
+                .spawn(TcpListener::bind(("127.0.0.1", self.port)))
+                .await
+                .unwrap()
+                .unwrap();
             let (target, state, counts) =
                 (self.target, self.state.subscribe(), Arc::clone(&self.counts));
-            self.acceptor = Some(tokio::spawn(async move {
+            self.acceptor = Some(super::SERVERS.spawn(async move {
                 while let Ok((client, _)) = listener.accept().await {
                     counts.connections.fetch_add(1, SeqCst);
                     tokio::spawn(carry(client, target, state.clone(), Arc::clone(&counts)));
@@ -95,7 +85,7 @@ async fn carry(
     client.set_nodelay(true).and(server.set_nodelay(true)).ok()?;
     let ((mut from_client, mut to_client), (mut from_server, mut to_server)) =
         (client.into_split(), server.into_split());
-    let mut watcher = state.clone();
+    let (mut watcher, first_network) = (state.clone(), *state.borrow());
     let replies = async {
         let mut buffer = vec![0; 65_536];
         loop {
@@ -108,6 +98,9 @@ async fn carry(
                 && let Some(at) = find(text)
             {
                 return to_client.write_all(&reply[..at]).await.ok();
+            }
+            if network == Network::Forgetful && first_network != network {
+                return std::future::pending().await;
             }
             if network == Network::Silent
                 || matches!(network, Network::HoldAt(text) if find(text).is_some())

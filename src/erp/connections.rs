@@ -1,0 +1,118 @@
+//! Runs a query on whichever driver is configured, within the timeout.
+
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::time::{Instant, timeout_at};
+
+use super::rows::ErpRow;
+use super::{ErpError, sqlx_driver};
+use crate::model::AddressNumber;
+use crate::model::erp_query::ErpQuery;
+use crate::pool::Pool;
+use crate::settings::{DatabaseUrl, ErpUrl};
+
+const LONGEST_WAIT_IN_TIMEOUTS: u32 = 10;
+
+enum Connection {
+    Sqlite(sqlx_driver::Sqlite),
+    Postgres(sqlx::PgConnection),
+    #[cfg(feature = "odbc")]
+    Odbc(super::odbc::Connection),
+}
+
+pub struct Connections {
+    url: ErpUrl,
+    timeout: Duration,
+    pool: Pool<Connection>,
+    last_answer: Mutex<Instant>,
+    #[cfg(feature = "odbc")]
+    odbc_threads: super::odbc::Threads,
+}
+
+impl Connections {
+    pub fn new(url: ErpUrl, size: usize, timeout: Duration) -> Self {
+        Self {
+            url,
+            timeout,
+            pool: Pool::new(size),
+            last_answer: Mutex::new(Instant::now()),
+            #[cfg(feature = "odbc")]
+            odbc_threads: super::odbc::Threads::for_pool_of(size),
+        }
+    }
+
+    /// The timeout covers connecting and reading every row. It covers the wait for a connection
+    /// only while no other query gets an answer, so that a burst queues and silence does not.
+    pub async fn run(
+        &self,
+        query: &ErpQuery,
+        number: AddressNumber,
+    ) -> Result<Vec<ErpRow>, ErpError> {
+        let arrived = Instant::now();
+        let deadline = || {
+            (*self.last_answer.lock())
+                .clamp(arrived, arrived + LONGEST_WAIT_IN_TIMEOUTS * self.timeout)
+                + self.timeout
+        };
+        let timed_out = || {
+            let timeout = humantime::format_duration(self.timeout);
+            ErpError::Unreachable(format!("no answer within erp.timeout, {timeout}"))
+        };
+        let mut waiting = std::pin::pin!(self.pool.turn());
+        let turn = loop {
+            match timeout_at(deadline(), &mut waiting).await {
+                Ok(turn) => break turn,
+                Err(_) if deadline() <= Instant::now() => return Err(timed_out()),
+                Err(_) => {}
+            }
+        };
+        let attempt = async {
+            if let Some(mut kept) = turn.take_kept()
+                && let Ok(rows) = kept.run(query, number).await
+            {
+                return Ok((rows, kept));
+            }
+            let mut fresh = self.connect().await?;
+            fresh.run(query, number).await.map(|rows| (rows, fresh))
+        };
+        let Ok(answer) = timeout_at(deadline(), attempt).await else {
+            turn.discard_kept();
+            return Err(timed_out());
+        };
+        let (rows, connection) = answer?;
+        *self.last_answer.lock() = Instant::now();
+        turn.give_back(connection);
+        Ok(rows)
+    }
+
+    async fn connect(&self) -> Result<Connection, ErpError> {
+        Ok(match &self.url {
+            ErpUrl::Sqlx(DatabaseUrl::Sqlite(path)) => {
+                Connection::Sqlite(sqlx_driver::Sqlite::connect(path, self.timeout).await?)
+            }
+            ErpUrl::Sqlx(DatabaseUrl::Postgres(url)) => {
+                Connection::Postgres(sqlx_driver::connect_postgres(url, self.timeout).await?)
+            }
+            #[cfg(feature = "odbc")]
+            ErpUrl::Odbc(text) => {
+                Connection::Odbc(self.odbc_threads.connect(text, self.timeout).await?)
+            }
+        })
+    }
+}
+
+impl Connection {
+    async fn run(
+        &mut self,
+        query: &ErpQuery,
+        number: AddressNumber,
+    ) -> Result<Vec<ErpRow>, ErpError> {
+        match self {
+            Self::Sqlite(sqlite) => sqlite.run(query, number).await,
+            Self::Postgres(postgres) => sqlx_driver::run_postgres(postgres, query, number).await,
+            #[cfg(feature = "odbc")]
+            Self::Odbc(odbc) => odbc.run(query, number).await,
+        }
+    }
+}

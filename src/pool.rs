@@ -1,0 +1,63 @@
+//! A few connections, lent one at a time, for the store and for the ERP.
+//!
+//! sqlx's pool pings on every return, waits for ever on a silent server when it does, reports a
+//! refused connection as a timeout, and cannot hold ODBC. Here a connection comes back only if
+//! its borrower says that it is sound, so an error or a cancelled call simply closes it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+/// Firewalls drop quiet connections without a word, which would cost the next user a timeout.
+const MAX_IDLE: Duration = Duration::from_mins(2);
+
+type Idle<C> = Arc<Mutex<Vec<(C, Instant)>>>;
+
+pub struct Pool<C> {
+    turns: Arc<Semaphore>,
+    idle: Idle<C>,
+}
+
+/// The right to hold one connection.
+pub struct Turn<C> {
+    idle: Idle<C>,
+    _permit: Option<OwnedSemaphorePermit>,
+}
+
+impl<C> Pool<C> {
+    pub fn new(size: usize) -> Self {
+        Self { turns: Arc::new(Semaphore::new(size)), idle: Arc::default() }
+    }
+
+    /// First come, first served.
+    pub async fn turn(&self) -> Turn<C> {
+        Turn {
+            _permit: Arc::clone(&self.turns).acquire_owned().await.ok(),
+            idle: Arc::clone(&self.idle),
+        }
+    }
+
+    pub fn drain(&self) -> Vec<C> {
+        self.idle.lock().drain(..).map(|(connection, _)| connection).collect()
+    }
+}
+
+impl<C> Turn<C> {
+    /// The connection used last, if any. It may have died since, so one failure on it proves nothing.
+    pub fn take_kept(&self) -> Option<C> {
+        let mut idle = self.idle.lock();
+        idle.retain(|(_, since)| since.elapsed() < MAX_IDLE);
+        idle.pop().map(|(connection, _)| connection)
+    }
+
+    /// For a failure that the other connections most likely share.
+    pub fn discard_kept(&self) {
+        self.idle.lock().clear();
+    }
+
+    pub fn give_back(self, connection: C) {
+        self.idle.lock().push((connection, Instant::now()));
+    }
+}

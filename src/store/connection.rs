@@ -1,0 +1,213 @@
+//! Sends a statement to SQLite or PostgreSQL. With `open.rs`, the only place that tells them apart.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use sqlx::postgres::PgConnectOptions;
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Executor, PgConnection, SqlSafeStr, SqliteConnection};
+use tokio::time::timeout;
+
+use super::Result;
+use super::sql::{Sql, sql};
+use super::value::{Row, Value};
+use crate::error::Fault;
+use crate::pool::{Pool, Turn};
+
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// A server that has gone silent must become an error, not a login that hangs.
+pub(super) async fn patiently<T>(work: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
+    timeout(PATIENCE, work).await.map_err(|_| sqlx::Error::PoolTimedOut)?
+}
+
+impl From<sqlx::Error> for Fault {
+    fn from(error: sqlx::Error) -> Self {
+        match error {
+            sqlx::Error::PoolTimedOut => Self::of("database", "no answer within 10 s"),
+            error => Self::of("database", error),
+        }
+    }
+}
+
+pub(super) enum Target {
+    Sqlite(SqliteConnectOptions),
+    Postgres(PgConnectOptions),
+}
+
+enum Connection {
+    Sqlite(SqliteConnection),
+    Postgres(PgConnection),
+}
+
+#[derive(Default)]
+pub(super) struct Reply {
+    pub rows: Vec<Row>,
+    pub rows_changed: u64,
+}
+
+macro_rules! run_on {
+    ($connection:expr, $sql:expr, $suffix:expr, $row:path) => {
+        async {
+            let text = AssertSqlSafe([&*$sql.text, $suffix].concat()).into_sql_str();
+            let query = $sql.values.iter().fold(
+                sqlx::query(text).persistent($sql.worth_caching),
+                |query, value| match value {
+                    Value::Int(value) => query.bind(value),
+                    Value::Bool(value) => query.bind(value),
+                    Value::Text(value) => query.bind(value),
+                    Value::Bytes(value) => query.bind(value),
+                },
+            );
+            let (mut results, mut reply) = ($connection.fetch_many(query), Reply::default());
+            while let Some(result) = futures_util::TryStreamExt::try_next(&mut results).await? {
+                match result {
+                    sqlx::Either::Left(done) => reply.rows_changed += done.rows_affected(),
+                    sqlx::Either::Right(row) => reply.rows.push($row(row)),
+                }
+            }
+            Ok(reply)
+        }
+    };
+}
+
+impl Connection {
+    async fn open(target: &Target) -> sqlx::Result<Self> {
+        match target {
+            Target::Sqlite(options) => options.connect().await.map(Self::Sqlite),
+            Target::Postgres(options) => {
+                let mut connection = patiently(options.connect()).await?;
+                // Or a replica that vanishes mid-transaction would hold its locks until TCP gives up.
+                let limits =
+                    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '8s'";
+                patiently(connection.execute(limits)).await?;
+                Ok(Self::Postgres(connection))
+            }
+        }
+    }
+
+    async fn run(&mut self, sql: &Sql, row_lock: &str) -> sqlx::Result<Reply> {
+        match self {
+            Self::Sqlite(sqlite) => run_on!(sqlite, sql, "", Row::Sqlite).await,
+            Self::Postgres(postgres) => {
+                patiently(run_on!(postgres, sql, row_lock, Row::Postgres)).await
+            }
+        }
+    }
+}
+
+/// Connections to one target.
+pub(super) struct Connections {
+    target: Target,
+    pool: Pool<Connection>,
+}
+
+impl Connections {
+    pub fn new(target: Target, size: usize) -> Arc<Self> {
+        Arc::new(Self { target, pool: Pool::new(size) })
+    }
+
+    /// Runs a statement that is safe to repeat, and keeps hold of the connection that it ran on.
+    async fn start_with(&self, sql: &Sql) -> Result<(Reply, Turn<Connection>, Connection)> {
+        let turn = timeout(PATIENCE, self.pool.turn()).await;
+        let turn = turn.map_err(|_| Fault::of("database", "it is too busy"))?;
+        if let Some(mut kept) = turn.take_kept() {
+            match kept.run(sql, "").await {
+                Ok(reply) => return Ok((reply, turn, kept)),
+                Err(error @ sqlx::Error::PoolTimedOut) => {
+                    turn.discard_kept();
+                    return Err(error.into());
+                }
+                // A file does not restart as a server does.
+                Err(error) if matches!(kept, Connection::Sqlite(_)) => return Err(error.into()),
+                Err(_) => {}
+            }
+        }
+        let mut fresh = Connection::open(&self.target).await?;
+        Ok((fresh.run(sql, "").await?, turn, fresh))
+    }
+
+    pub async fn begin(&self) -> Result<Db> {
+        let begin = sql!(match self.target {
+            // A deferred transaction that reads and then writes fails at once under contention.
+            Target::Sqlite(_) => "BEGIN IMMEDIATE",
+            Target::Postgres(_) => "BEGIN",
+        });
+        let (_, turn, connection) = Box::pin(self.start_with(&begin)).await?;
+        Ok(Db(Link::Transaction(Some(Box::new((turn, connection))))))
+    }
+
+    pub async fn close(&self) {
+        for connection in self.pool.drain() {
+            let _ = match connection {
+                Connection::Sqlite(sqlite) => sqlx::Connection::close(sqlite).await,
+                Connection::Postgres(postgres) => sqlx::Connection::close(postgres).await,
+            };
+        }
+    }
+}
+
+/// Somewhere to read from, or an open transaction.
+pub struct Db(Link);
+
+enum Link {
+    Reader(Arc<Connections>),
+    /// Empty while a statement runs, so one that fails or is cancelled closes the connection.
+    Transaction(Option<Box<(Turn<Connection>, Connection)>>),
+}
+
+impl Db {
+    pub(super) fn reader(connections: &Arc<Connections>) -> Self {
+        Self(Link::Reader(Arc::clone(connections)))
+    }
+
+    pub(super) async fn send(&mut self, sql: &Sql) -> Result<Reply> {
+        match &mut self.0 {
+            Link::Reader(connections) => {
+                let (reply, turn, connection) = connections.start_with(sql).await?;
+                turn.give_back(connection);
+                Ok(reply)
+            }
+            Link::Transaction(slot) => {
+                let mut open = slot
+                    .take()
+                    .ok_or_else(|| Fault::of("database", "the transaction has failed"))?;
+                let (turn, connection) = &mut *open;
+                // After a failover the others may be just as dead, or read-only.
+                let reply =
+                    connection.run(sql, sql.row_lock).await.inspect_err(|_| turn.discard_kept())?;
+                *slot = Some(open);
+                Ok(reply)
+            }
+        }
+    }
+
+    pub(super) async fn commit(mut self) -> Result<()> {
+        sql!("COMMIT").execute(&mut self).await?;
+        if let Some((turn, connection)) = self.take_transaction() {
+            turn.give_back(connection);
+        }
+        Ok(())
+    }
+
+    fn take_transaction(&mut self) -> Option<(Turn<Connection>, Connection)> {
+        match &mut self.0 {
+            Link::Transaction(slot) => slot.take().map(|open| *open),
+            Link::Reader(_) => None,
+        }
+    }
+}
+
+impl Drop for Db {
+    fn drop(&mut self) {
+        if let Some((turn, mut connection)) = self.take_transaction()
+            && let Ok(runtime) = tokio::runtime::Handle::try_current()
+        {
+            runtime.spawn(async move {
+                if connection.run(&sql!("ROLLBACK"), "").await.is_ok() {
+                    turn.give_back(connection);
+                }
+            });
+        }
+    }
+}
