@@ -36,8 +36,7 @@ pub async fn request(
             "recovery.request",
             Some(&user.id),
             Some(caller),
-        ))
-        .await?;
+        ));
     }
     tx.commit().await?;
     drop(pass);
@@ -111,7 +110,7 @@ pub async fn complete(
         return Err(Code::NoLongerValid.into());
     }
     new_password.store(app, &mut tx, &user).await?;
-    tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller)).await?;
+    tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller));
     tx.commit().await?;
     Ok(link.return_to)
 }
@@ -143,8 +142,7 @@ async fn try_answers(
             "recovery.wrong_answers",
             Some(&user.id),
             Some(caller),
-        ))
-        .await?;
+        ));
     }
     tx.commit().await?;
     Ok(match (right, tries_left) {

@@ -60,7 +60,7 @@ pub async fn change_password(
         return Err(Code::NoLongerValid.into());
     }
     new_password.store(app, &mut tx, &user).await?;
-    tx.add_to_audit(&AuditEntry::own(app.now(), "password.change", &user.id, caller)).await?;
+    tx.add_to_audit(&AuditEntry::own(app.now(), "password.change", &user.id, caller));
     Ok(tx.commit().await?)
 }
 
@@ -89,7 +89,7 @@ pub async fn choose_ship_to(
     tx.save_user(&user, &User { ship_to: Some(ship_to), ..user.clone() }).await?;
     let (session, _) = tx.session(session.hash).await?.ok_or(Code::NoLongerValid)?;
     let entry = AuditEntry::own(app.now(), "ship_to.change", &user.id, caller);
-    tx.add_to_audit(&entry.detailing(ship_to)).await?;
+    tx.add_to_audit(&entry.detailing(ship_to));
     tx.commit().await?;
     Ok(session.identity)
 }

@@ -35,7 +35,7 @@ struct Options {
     #[arg(long, value_name = "URL")]
     peer: Option<url::Url>,
     /// The length of each wrk run.
-    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=60))]
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u32).range(1..=60))]
     seconds: u32,
     /// How often each measurement is repeated; the median is shown.
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=25))]

@@ -21,17 +21,16 @@ pub async fn measure(options: &Options, engine: Engine) {
     // The baselines get the very same requests, so wrk does the same work for each.
     let checks =
         |url: &str| fixture.verifies.run(url, CHECK_CONNECTIONS, options.seconds).per_second;
+    let login_url = format!("{}/v1/login", server.url);
+    fixture.logins.run(&login_url, LOGIN_CONNECTIONS, 1);
     for _ in 0..options.rounds {
         empty.0.push(checks(&empty_server.url));
         verify.0.push(checks(&format!("{}/v1/verify", server.url)));
         live.0.push(checks(&format!("{}/health/live", server.url)));
         bare.0.push(baselines::hashes_per_second(options.seconds));
-        logins.0.push(
-            fixture
-                .logins
-                .run(&format!("{}/v1/login", server.url), LOGIN_CONNECTIONS, options.seconds)
-                .per_second,
-        );
+        logins
+            .0
+            .push(fixture.logins.run(&login_url, LOGIN_CONNECTIONS, options.seconds).per_second);
         if let Some([(login_url, login), (check_url, check)]) = &peer {
             peer_logins.0.push(login.run(login_url, LOGIN_CONNECTIONS, options.seconds).per_second);
             peer_checks.0.push(check.run(check_url, CHECK_CONNECTIONS, options.seconds).per_second);

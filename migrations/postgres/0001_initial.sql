@@ -6,7 +6,7 @@ CREATE TABLE counters (
     value BIGINT NOT NULL
 );
 INSERT INTO counters (name, value)
-VALUES ('account', 10000001), ('change', 0), ('heartbeat', 0), ('erp_outage', 0);
+VALUES ('account', 10000001), ('change', 0), ('heartbeat', 0), ('erp_outage', 0), ('last_mail', 0);
 
 CREATE TABLE accounts (
     id TEXT COLLATE "C" PRIMARY KEY,

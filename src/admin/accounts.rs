@@ -87,7 +87,7 @@ pub async fn add(
     let account = Account::new(tx.next_account_id().await?, Some(erp_number), name);
     tx.save_account(None, &account).await?;
     let detail = format!("{}, ERP number {erp_number}", account.id);
-    tx.add_to_audit(&actor.entry(app, "account.add", None).detailing(detail)).await?;
+    tx.add_to_audit(&actor.entry(app, "account.add", None).detailing(detail));
     tx.commit().await?;
     Ok(AccountDetail { account: account.into(), addresses: Vec::new() })
 }

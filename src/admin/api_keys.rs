@@ -13,7 +13,7 @@ pub async fn create(app: &App, actor: &Actor, name: &str) -> Result<Token> {
             "An API key with that name exists. Revoke it first, or pick another name.",
         ));
     }
-    tx.add_to_audit(&actor.entry(app, "api_key.create", None).detailing(name)).await?;
+    tx.add_to_audit(&actor.entry(app, "api_key.create", None).detailing(name));
     tx.commit().await?;
     Ok(key)
 }
@@ -23,6 +23,6 @@ pub async fn revoke(app: &App, actor: &Actor, name: &str) -> Result<()> {
     if !tx.remove_api_key(name.trim()).await? {
         return Err(Error::not_found("There is no API key with that name."));
     }
-    tx.add_to_audit(&actor.entry(app, "api_key.revoke", None).detailing(name.trim())).await?;
+    tx.add_to_audit(&actor.entry(app, "api_key.revoke", None).detailing(name.trim()));
     Ok(tx.commit().await?)
 }

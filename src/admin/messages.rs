@@ -54,7 +54,7 @@ pub async fn set(
         }
         None => actor.entry(app, "message.reset", None).detailing(code),
     };
-    tx.add_to_audit(&entry).await?;
+    tx.add_to_audit(&entry);
     tx.commit().await?;
     Ok(MessageView::new(code, message))
 }

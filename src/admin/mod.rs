@@ -69,7 +69,7 @@ impl AdminTx {
                 "That would remove the last active admin. Add another first, with a password.",
             ));
         }
-        self.tx.add_to_audit(&entry).await?;
+        self.tx.add_to_audit(&entry);
         Ok(self.tx.commit().await?)
     }
 }

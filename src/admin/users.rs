@@ -159,7 +159,7 @@ pub async fn add(
     if !tx.add_user(&user).await? {
         return Err(taken());
     }
-    tx.add_to_audit(&actor.entry(app, "user.add", Some(&user.id)).detailing(detail)).await?;
+    tx.add_to_audit(&actor.entry(app, "user.add", Some(&user.id)).detailing(detail));
     tx.commit().await?;
     Ok(user.into())
 }

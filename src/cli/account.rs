@@ -23,7 +23,10 @@ pub enum Command {
         name: String,
     },
     /// Show one account and its addresses.
-    Show { id: String },
+    Show {
+        /// The web account id, such as AB-10000002.
+        id: String,
+    },
     /// List accounts.
     List {
         /// Only those whose id, name or ERP number has this text.
@@ -31,12 +34,19 @@ pub enum Command {
         search: Option<String>,
     },
     /// Let an account's users in again, as long as the ERP returns it.
-    Activate { id: String },
+    Activate {
+        /// The web account id, such as AB-10000002.
+        id: String,
+    },
     /// Keep an account's users out whatever the ERP says, and end their sessions.
-    Deactivate { id: String },
+    Deactivate {
+        /// The web account id, such as AB-10000002.
+        id: String,
+    },
     /// Bring accounts, addresses and default ship-tos in line with the ERP.
     Refresh {
         #[arg(required_unless_present = "all", conflicts_with = "all")]
+        /// The web account id, such as AB-10000002.
         id: Option<String>,
         /// Every account. It stops if more than a fifth of them, and more than ten, would be deactivated.
         #[arg(long)]

@@ -14,7 +14,10 @@ pub enum Command {
         name: String,
     },
     /// Make a key useless, at once.
-    Revoke { name: String },
+    Revoke {
+        /// As given to `create`.
+        name: String,
+    },
     /// List the keys' names.
     List,
 }

@@ -24,7 +24,10 @@ pub enum Command {
         lasting: Option<Duration>,
     },
     /// Lift a block.
-    Remove { range: String },
+    Remove {
+        /// As `block list` shows it.
+        range: String,
+    },
     /// List the blocks in force.
     List,
 }

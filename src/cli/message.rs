@@ -8,10 +8,18 @@ use crate::store::Window;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Replace the text for a code, such as 004.
-    Set { code: String, text: String },
+    /// Replace the text for a code.
+    Set {
+        /// Such as 004.
+        code: String,
+        /// What users are shown.
+        text: String,
+    },
     /// Go back to a code's default text.
-    Reset { code: String },
+    Reset {
+        /// Such as 004.
+        code: String,
+    },
     /// List every code with its text.
     List,
 }

@@ -62,7 +62,10 @@ enum Command {
     /// Ask the server at server.listen whether it is ready. For a container's health check.
     Ready,
     /// Copy a live SQLite database to a new file.
-    Backup { file: PathBuf },
+    Backup {
+        /// It must not exist yet.
+        file: PathBuf,
+    },
     #[command(flatten)]
     Task(Task),
 }

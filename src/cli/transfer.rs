@@ -12,6 +12,7 @@ use crate::transfer::{self, DateOrder, ImportOptions, ImportReport, Table};
 
 #[derive(clap::Args)]
 pub struct Import {
+    /// Which table.
     table: Table,
     /// CSV with commas, semicolons or tabs, or an .xlsx workbook. It needs a header row.
     file: PathBuf,
@@ -96,6 +97,7 @@ fn describe(report: &ImportReport) -> Vec<String> {
 
 #[derive(clap::Args)]
 pub struct Export {
+    /// Which table.
     table: Table,
     /// The CSV file to write, or - for standard output.
     file: PathBuf,

@@ -14,6 +14,7 @@ use crate::store::{UserFilter, Window};
 pub enum Command {
     /// Add a user. The password is prompted for.
     Add {
+        /// The user id.
         id: String,
         #[command(flatten)]
         profile: ProfileFlags,
@@ -24,7 +25,10 @@ pub enum Command {
         no_password: bool,
     },
     /// Show one user.
-    Show { id: String },
+    Show {
+        /// The user id.
+        id: String,
+    },
     /// List users.
     List {
         /// Only those whose id or email has this text.
@@ -36,28 +40,48 @@ pub enum Command {
     },
     /// Change a user's account, type or email. An empty value clears an account or email.
     Edit {
+        /// The user id.
         id: String,
         #[command(flatten)]
         profile: ProfileFlags,
     },
     /// Lift a lockout or a deactivation, and reset the count of wrong passwords.
-    Activate { id: String },
+    Activate {
+        /// The user id.
+        id: String,
+    },
     /// Keep a user out, and end their sessions.
-    Deactivate { id: String },
+    Deactivate {
+        /// The user id.
+        id: String,
+    },
     /// Make a user choose a new password at their next login.
-    ForcePasswordChange { id: String },
+    ForcePasswordChange {
+        /// The user id.
+        id: String,
+    },
     /// Set a user's password, and end their sessions. It is prompted for.
     SetPassword {
+        /// The user id.
         id: String,
         #[command(flatten)]
         password: PasswordSource,
     },
     /// Forget a user's security answers.
-    ResetQuestions { id: String },
+    ResetQuestions {
+        /// The user id.
+        id: String,
+    },
     /// Mail a user a link with which to choose a password.
-    SendRecoveryLink { id: String },
+    SendRecoveryLink {
+        /// The user id.
+        id: String,
+    },
     /// Sign a user out everywhere.
-    EndSessions { id: String },
+    EndSessions {
+        /// The user id.
+        id: String,
+    },
 }
 
 #[derive(Args)]

@@ -53,9 +53,9 @@ pub async fn connect_postgres(url: &Secret, timeout: Duration) -> Result<PgConne
 }
 
 macro_rules! read_rows {
-    ($connection:expr, $query:expr, $number:expr, $cell:expr) => {{
+    ($connection:expr, $marker:literal, $query:expr, $number:expr, $cell:expr) => {{
         // The site's own SQL; the account is bound.
-        let sql = AssertSqlSafe($query.with_marker("$1")).into_sql_str();
+        let sql = AssertSqlSafe($query.with_marker($marker)).into_sql_str();
         let mut decoder = None;
         let mut rows = sqlx::query(sql.clone()).bind($number.get()).fetch(&mut *$connection);
         while let Some(row) = rows.try_next().await? {
@@ -105,7 +105,8 @@ impl Sqlite {
         number: AddressNumber,
     ) -> Result<Vec<ErpRow>, ErpError> {
         let connection = &mut self.connection;
-        read_rows!(connection, query, number, sqlite_cell)
+        // SQLite would plan the query anew on each run if a join compared with a bare parameter.
+        read_rows!(connection, "($1 + 0)", query, number, sqlite_cell)
     }
 }
 
@@ -114,7 +115,7 @@ pub async fn run_postgres(
     query: &ErpQuery,
     number: AddressNumber,
 ) -> Result<Vec<ErpRow>, ErpError> {
-    read_rows!(connection, query, number, postgres_cell)
+    read_rows!(connection, "$1", query, number, postgres_cell)
 }
 
 type Cell = Result<Option<String>, Box<dyn std::error::Error>>;

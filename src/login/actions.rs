@@ -186,7 +186,7 @@ async fn apply(
             (password.store(app, &mut tx, &before).await?, entry("password.change"))
         }
     };
-    tx.add_to_audit(&entry).await?;
+    tx.add_to_audit(&entry);
     tx.commit().await?;
     Ok(after)
 }

@@ -101,7 +101,7 @@ impl<'a> Attempt<'a> {
                 if app.throttle.is_refusal_news(caller.address) {
                     let entry = self.report.audit_entry(app.now(), caller, error.code().as_str());
                     let mut tx = app.store.begin().await?;
-                    tx.add_to_audit(&entry).await?;
+                    tx.add_to_audit(&entry);
                     tx.commit().await?;
                 }
                 return Err(error);
@@ -135,8 +135,7 @@ impl<'a> Attempt<'a> {
             let entry = self.report.audit_entry(app.now(), caller, verdict.outcome());
             tx.add_to_audit(
                 &entry.detailing(trace.obstacle().map_or("", |step| &step.decision.reason)),
-            )
-            .await?;
+            );
         }
         if let Verdict::Deny(code) = verdict {
             tx.commit().await?;
@@ -176,7 +175,7 @@ impl<'a> Attempt<'a> {
                 Prompt::new(&self.app.settings, &mut tx, &user, action, stored.return_to).await?;
             Outcome::ActionRequired { ticket, prompt }
         } else {
-            self.issue_session(&mut tx, recorded, return_to).await?
+            self.issue_session(&mut tx, recorded, return_to)?
         };
         tx.commit().await?;
         self.report.succeeded_as = verdict.outcome();
@@ -184,7 +183,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// The one place where a session begins.
-    async fn issue_session(
+    fn issue_session(
         &self,
         tx: &mut Tx,
         recorded: Recorded,
@@ -206,9 +205,9 @@ impl<'a> Attempt<'a> {
             identity,
             expires_at: now + settings.session.lifetime,
         };
-        tx.add_session(&session, now).await?;
+        tx.add_session(&session, now);
         if !familiar {
-            tx.note_signed_in_from(&session.user, self.caller.address).await?;
+            tx.note_signed_in_from(&session.user, self.caller.address);
         }
         let redirect_to = return_to.unwrap_or_else(|| settings.server.landing_page.clone());
         Ok(Outcome::Authenticated { token, session, redirect_to })

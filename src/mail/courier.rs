@@ -47,7 +47,7 @@ impl Courier {
         if let Some(link) = due.letter.recovery_link {
             let token = token.insert(Token::generate()?);
             if !tx.arm_recovery_link(link, token.hash(), now + RECOVERY_LINK_LIFETIME).await? {
-                tx.finish_letter(due.id, now).await?;
+                tx.drop_letter(due.id).await?;
                 return tx.commit().await.map(|()| true);
             }
             due.letter.body += &format!("\n\n{}{}\n", self.recovery_url, token.expose());
@@ -57,7 +57,7 @@ impl Courier {
         let sent = self.send(&due).await;
         let mut tx = self.store.begin().await?;
         match sent {
-            Ok(()) => tx.finish_letter(due.id, self.clock.now()).await?,
+            Ok(()) => tx.note_letter_sent(due.id, self.clock.now()).await?,
             Err(mut error) => {
                 // A spam filter's refusal may quote the link.
                 if let Some(token) = token {

@@ -108,8 +108,7 @@ impl Refreshed {
                 &actor
                     .entry(app, "account.refresh", None)
                     .detailing(format!("{id} is {}", after.status())),
-            )
-            .await?;
+            );
         }
         tx.commit().await?;
 

@@ -144,9 +144,10 @@ pub struct SmtpServer {
 
 impl MailSettings {
     pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
+        let admin_email = reader.optional("mail.admin_email", str::parse);
         let settings = Self {
-            server: SmtpServer::read(reader, warnings),
-            admin_email: reader.optional("mail.admin_email", str::parse),
+            server: SmtpServer::read(reader, warnings, admin_email.clone()),
+            admin_email,
             timeout: reader.positive_duration("mail.timeout"),
         };
         if settings.server.is_some() && settings.admin_email.is_none() {
@@ -159,7 +160,11 @@ impl MailSettings {
 }
 
 impl SmtpServer {
-    fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Option<Self> {
+    fn read(
+        reader: &mut Reader,
+        warnings: &mut Vec<String>,
+        admin: Option<lettre::Address>,
+    ) -> Option<Self> {
         let (tls, usual_port) = reader.choice(
             "mail.tls",
             [
@@ -178,16 +183,14 @@ impl SmtpServer {
         if tls == MailTls::None && !username.is_empty() {
             warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into());
         }
-        let Some(host) = reader.optional("mail.host", super::urls::parse_host) else {
-            reader.optional("mail.from", str::parse::<Mailbox>);
-            return None;
-        };
+        let from = reader.optional("mail.from", str::parse).or(admin.map(Mailbox::from));
+        let host = reader.optional("mail.host", super::urls::parse_host)?;
         Some(Self {
             host: host.trim_matches(['[', ']']).to_owned(),
             port: port.unwrap_or(usual_port),
             tls,
             extra_root,
-            from: reader.required("mail.from", str::parse)?,
+            from: reader.or_report("mail.from", from.ok_or("mail.host needs a sender"))?,
             login: (!username.is_empty()).then_some((username, password)),
         })
     }

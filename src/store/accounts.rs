@@ -66,7 +66,20 @@ impl Tx {
 
     /// Every path that changes an account comes through here, so each deactivation ends its sessions.
     pub async fn save_account(&mut self, before: Option<&Account>, after: &Account) -> Result<()> {
-        self.save_accounts(&[(before, after)]).await
+        let Account { id, confirmed_at, addresses_confirmed_at, .. } = after.clone();
+        let reconfirmed =
+            before.map(|before| Account { confirmed_at, addresses_confirmed_at, ..before.clone() });
+        if before == Some(after) || reconfirmed.as_ref() != Some(after) {
+            return self.save_accounts(&[(before, after)]).await;
+        }
+        // The usual login: the ERP has said the same again.
+        self.deferred.push(sql!(
+            "UPDATE accounts SET confirmed_at = $2, addresses_confirmed_at = $3 WHERE id = $1",
+            id,
+            confirmed_at,
+            addresses_confirmed_at
+        ));
+        Ok(())
     }
 
     pub async fn save_accounts(&mut self, accounts: &[(Option<&Account>, &Account)]) -> Result<()> {

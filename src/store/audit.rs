@@ -66,15 +66,15 @@ impl Db {
 }
 
 impl Tx {
-    pub async fn add_to_audit(&mut self, entry: &AuditEntry) -> Result<()> {
+    pub fn add_to_audit(&mut self, entry: &AuditEntry) {
         let AuditEntry { at, event, user_id, actor, outcome, stage, address, request_id, detail } =
             entry;
         let key = user_id.as_ref().map(UserId::key);
-        sql!(
+        let insert = sql!(
             "INSERT INTO audit (at, event, user_key, user_id, actor, outcome, stage, address, request_id, detail) VALUES"
-        )
-        .then_rows([values![at, event, key, user_id, actor, outcome, stage, address, request_id, detail]])
-        .execute(self)
-        .await
+        );
+        self.deferred.push(insert.then_rows([values![
+            at, event, key, user_id, actor, outcome, stage, address, request_id, detail
+        ]]));
     }
 }

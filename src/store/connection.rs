@@ -182,8 +182,24 @@ impl Db {
         }
     }
 
-    pub(super) async fn commit(mut self) -> Result<()> {
-        sql!("COMMIT").execute(&mut self).await?;
+    pub(super) async fn commit(mut self, last_writes: Vec<Sql>) -> Result<()> {
+        if matches!(&self.0, Link::Transaction(Some(open)) if matches!(open.1, Connection::Sqlite(_)))
+        {
+            Sql::joined(last_writes, |_| [String::new(), "; ".into()], "COMMIT")
+                .execute(&mut self)
+                .await?;
+        } else {
+            if !last_writes.is_empty() {
+                let around = |index| {
+                    [
+                        format!("{} write{index} AS (", if index == 0 { "WITH" } else { "," }),
+                        ")".into(),
+                    ]
+                };
+                Sql::joined(last_writes, around, " SELECT").execute(&mut self).await?;
+            }
+            sql!("COMMIT").execute(&mut self).await?;
+        }
         if let Some((turn, connection)) = self.take_transaction() {
             turn.give_back(connection);
         }

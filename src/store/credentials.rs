@@ -58,10 +58,12 @@ impl Tx {
         sql!("DELETE FROM answers WHERE user_key = $1", user).execute(self).await
     }
 
-    pub async fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) -> Result<()> {
+    pub fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) {
         let address = network::subscriber(address).to_string();
-        sql!("INSERT INTO familiar_addresses VALUES ($1, $2) ON CONFLICT DO NOTHING", user, address)
-            .execute(self)
-            .await
+        self.deferred.push(sql!(
+            "INSERT INTO familiar_addresses VALUES ($1, $2) ON CONFLICT DO NOTHING",
+            user,
+            address
+        ));
     }
 }

@@ -60,7 +60,13 @@ impl Store {
     /// Dropping the transaction rolls it back.
     pub async fn begin(&self) -> Result<Tx> {
         let db = self.writers.begin().await?;
-        Ok(Tx { db, store: self.clone(), changes: Vec::new(), spared_session: None })
+        Ok(Tx {
+            db,
+            store: self.clone(),
+            changes: Vec::new(),
+            deferred: Vec::new(),
+            spared_session: None,
+        })
     }
 
     /// Rises whenever this process commits something that it may also hold in memory.
@@ -78,13 +84,15 @@ pub struct Tx {
     db: Db,
     store: Store,
     changes: Vec<Change>,
+    /// Writes that nothing else in the transaction depends on. They travel with the commit.
+    deferred: Vec<sql::Sql>,
     spared_session: Option<TokenHash>,
 }
 
 impl Tx {
     pub async fn commit(mut self) -> Result<()> {
         let announced = self.publish_changes().await?;
-        let committed = self.db.commit().await;
+        let committed = self.db.commit(self.deferred).await;
         // Even after an error: a commit whose reply was lost may have happened.
         if announced {
             self.store.announcements.fetch_add(1, Ordering::SeqCst);

@@ -11,7 +11,7 @@ pub struct DueLetter {
 
 pub struct Backlog {
     pub waiting: i64,
-    /// Why one of the waiting mails failed, if one did.
+    /// Why a waiting mail failed, unless a later one got through: one bad address is no outage.
     pub last_error: Option<String>,
 }
 
@@ -37,7 +37,8 @@ impl Db {
     }
 
     pub async fn mail_backlog(&mut self) -> Result<Backlog> {
-        sql!("SELECT COUNT(*) AS waiting, MAX(last_error) AS last_error FROM outbox WHERE sent_at IS NULL")
+        sql!("SELECT COUNT(*) AS waiting, MAX(CASE WHEN id > counters.value THEN last_error END) AS last_error
+             FROM outbox JOIN counters ON name = 'last_mail' WHERE sent_at IS NULL")
             .one(self, |row| Ok(Backlog { waiting: row.get("waiting")?, last_error: row.maybe("last_error")? }))
             .await
     }
@@ -75,10 +76,15 @@ impl Tx {
             .await
     }
 
-    pub async fn finish_letter(&mut self, id: i64, now: Time) -> Result<()> {
-        sql!("UPDATE outbox SET sent_at = $2, last_error = NULL WHERE id = $1", id, now)
+    pub async fn note_letter_sent(&mut self, id: i64, now: Time) -> Result<()> {
+        sql!("UPDATE outbox SET sent_at = $2 WHERE id = $1", id, now).execute(self).await?;
+        sql!("UPDATE counters SET value = $1 WHERE name = 'last_mail' AND value < $1", id)
             .execute(self)
             .await
+    }
+
+    pub async fn drop_letter(&mut self, id: i64) -> Result<()> {
+        sql!("DELETE FROM outbox WHERE id = $1", id).execute(self).await
     }
 
     /// True for only the first replica to see an outage start or end, so that one mail goes out.

@@ -15,7 +15,8 @@ impl Db {
                    AND ship.address_number = users.ship_to AND ship.active
              LEFT JOIN addresses bill ON bill.account_id = accounts.id AND bill.kind = 'billing'
                    AND bill.address_number = ship.billing_number AND bill.active
-             WHERE token_hash = $1 AND deactivated_by IS NULL AND NOT disabled AND NOT missing_from_erp",
+             WHERE token_hash = (SELECT $1)
+               AND deactivated_by IS NULL AND NOT disabled AND NOT missing_from_erp",
             hash
         )
         .optional(self, |row| {
@@ -43,16 +44,15 @@ impl Db {
 }
 
 impl Tx {
-    pub async fn add_session(&mut self, session: &Session, now: Time) -> Result<()> {
-        sql!(
+    pub fn add_session(&mut self, session: &Session, now: Time) {
+        let Session { hash, user, expires_at, .. } = session;
+        self.deferred.push(sql!(
             "INSERT INTO sessions VALUES ($1, $2, $3, $4)",
-            session.hash,
-            session.user,
-            session.expires_at,
+            hash,
+            user,
+            expires_at,
             now
-        )
-        .execute(self)
-        .await
+        ));
     }
 
     /// Passes over sessions that are being ended, so that it can never hold up or deadlock a logout.

@@ -78,6 +78,25 @@ impl Sql {
         Self { row_lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
+    /// Several writes in one trip, with their placeholders renumbered.
+    pub fn joined(writes: Vec<Self>, around: fn(usize) -> [String; 2], end: &str) -> Self {
+        let mut joined = sql!("");
+        for (index, write) in writes.into_iter().enumerate() {
+            let [prefix, suffix] = around(index);
+            let mut pieces = write.text.split('$');
+            joined = joined.then(&prefix).then(pieces.next().unwrap_or_default());
+            for piece in pieces {
+                let (number, rest) =
+                    piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+                let number = joined.values.len() + number.parse().unwrap_or(0);
+                let _ = write!(joined.text.to_mut(), "${number}{rest}");
+            }
+            joined = joined.then(&suffix);
+            joined.values.extend(write.values);
+        }
+        joined.then(end)
+    }
+
     async fn send(self, db: &mut Db) -> Result<Reply> {
         // SQLite would read a missing value as NULL.
         debug_assert!(!self.text.contains(&format!("${}", self.values.len() + 1)), "{}", self.text);

@@ -87,13 +87,15 @@ pub struct Snapshot {
 
 impl Db {
     /// One statement, which costs the same whether or not the user exists.
+    /// With a bare `$1` in a join, SQLite would plan it anew on each run.
     pub async fn snapshot(&mut self, key: &UserKey, address: Option<IpAddr>) -> Result<Snapshot> {
         sql!(
             "SELECT users.*, accounts.*, counters.value AS change_serial, familiar.address AS familiar
              FROM counters
-             LEFT JOIN users ON users.user_key = $1
+             LEFT JOIN users ON users.user_key = (SELECT $1)
              LEFT JOIN accounts ON accounts.id = users.account_id
-             LEFT JOIN familiar_addresses familiar ON familiar.user_key = $1 AND familiar.address = $2
+             LEFT JOIN familiar_addresses familiar ON familiar.user_key = users.user_key
+                   AND familiar.address = (SELECT $2)
              WHERE counters.name = 'change'",
             key,
             address.map(|address| network::subscriber(address).to_string())

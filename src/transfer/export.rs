@@ -71,8 +71,7 @@ pub async fn export(
 
     if with_hashes {
         let mut tx = app.store.begin().await?;
-        tx.add_to_audit(&actor.entry(app, "export.hashes", None).detailing(format!("{rows} rows")))
-            .await?;
+        tx.add_to_audit(&actor.entry(app, "export.hashes", None).detailing(format!("{rows} rows")));
         tx.commit().await?;
     }
     Ok(rows)

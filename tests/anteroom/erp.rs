@@ -3,26 +3,6 @@
 use crate::addresses::{book, shipment};
 use crate::harness::*;
 
-macro_rules! on_each_driver {
-    ($($test:ident),* $(,)?) => {
-        mod sqlite {$(
-            #[tokio::test]
-            async fn $test() { super::$test(super::Driver::Sqlite).await }
-        )*}
-        mod postgres {$(
-            #[tokio::test]
-            #[ignore = "needs PostgreSQL"]
-            async fn $test() { super::$test(super::Driver::Postgres).await }
-        )*}
-        #[cfg(feature = "odbc")]
-        mod odbc {$(
-            #[tokio::test]
-            #[ignore = "needs PostgreSQL and its ODBC driver"]
-            async fn $test() { super::$test(super::Driver::Odbc).await }
-        )*}
-    };
-}
-
 on_each_driver!(
     the_built_in_queries_give_each_sample_account_its_outcome,
     numbers_are_the_same_in_every_type,
@@ -35,37 +15,6 @@ on_each_driver!(
     an_error_falls_back_to_recent_stored_data,
     a_slow_query_times_out,
 );
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Driver {
-    Sqlite,
-    Postgres,
-    #[cfg(feature = "odbc")]
-    Odbc,
-}
-
-impl Driver {
-    pub fn engine(self) -> Engine {
-        if self == Self::Sqlite { Engine::Sqlite } else { Engine::Postgres }
-    }
-
-    /// `erp.url` for a database's own URL.
-    pub fn url(self, url: &str) -> String {
-        #[cfg(feature = "odbc")]
-        if self == Self::Odbc {
-            let url = url::Url::parse(url).unwrap();
-            let schema = url.query().unwrap().rsplit("%3D").next().unwrap();
-            return format!(
-                "odbc:Driver={{PostgreSQL Unicode}};Server=127.0.0.1;Port={};Database={};Uid={};Pwd={};ConnSettings=SET search_path TO {schema}",
-                url.port().unwrap(),
-                &url.path()[1..],
-                url.username(),
-                url.password().unwrap_or_default()
-            );
-        }
-        url.into()
-    }
-}
 
 struct Rig {
     site: TestApp,

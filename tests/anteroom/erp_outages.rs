@@ -3,24 +3,7 @@
 use std::sync::atomic::Ordering::SeqCst;
 
 use crate::addresses::{book, shipment};
-use crate::erp::Driver;
 use crate::harness::*;
-
-macro_rules! on_each_network_driver {
-    ($($test:ident),* $(,)?) => {
-        mod postgres {$(
-            #[tokio::test]
-            #[ignore = "needs PostgreSQL"]
-            async fn $test() { super::$test(super::Driver::Postgres).await }
-        )*}
-        #[cfg(feature = "odbc")]
-        mod odbc {$(
-            #[tokio::test]
-            #[ignore = "needs PostgreSQL and its ODBC driver"]
-            async fn $test() { super::$test(super::Driver::Odbc).await }
-        )*}
-    };
-}
 
 on_each_network_driver!(
     an_outage_changes_nothing_opens_the_breaker_and_is_mailed_twice,

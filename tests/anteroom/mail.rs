@@ -6,6 +6,7 @@ on_both_databases!(
     mail_is_retried_with_backoff_until_it_is_taken,
     mail_waits_for_a_server_and_an_admin_address,
     two_couriers_send_each_mail_once,
+    one_refused_mail_is_no_outage_once_a_later_one_is_sent,
 );
 
 const LIMIT_1: &str = "login.max_unsuccessful_attempts = 1";
@@ -43,6 +44,17 @@ async fn mail_waits_for_a_server_and_an_admin_address(engine: Engine) {
     assert!(app.mail().await.is_empty());
     assert!(app.another(&["mail.admin_email = ''"]).await.mail().await.is_empty());
     assert_eq!(app.another(&[]).await.mail().await.len(), 1);
+}
+
+async fn one_refused_mail_is_no_outage_once_a_later_one_is_sent(engine: Engine) {
+    let app = TestApp::with_ada(engine, &[]).await;
+    for (mood, health) in [(Mood::Refusing, "degraded"), (Mood::Accepting, "ok")] {
+        app.smtp.set_mood(mood);
+        app.run("user send-recovery-link ada").await;
+        app.do_chores().await;
+        app.get("/health").await.is(200, health);
+    }
+    assert_has(app.get("/metrics").await.text, "anteroom_outbox_depth 1");
 }
 
 async fn two_couriers_send_each_mail_once(engine: Engine) {

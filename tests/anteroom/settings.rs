@@ -25,7 +25,7 @@ async fn every_problem_is_listed_by_key_and_stops_start_up() {
         "erp.account_query: the query never uses :account",
         "erp.url: expected sqlite://",
         "server.trusted_proxies: \"proxy\"",
-        "mail.from: may not be empty",
+        "mail.from: mail.host needs a sender",
         "throttle.failures_per_minute: expected a whole number",
         "password.history: expected a whole number",
         "ANTEROOM_LOGIN_UNIFORM_ERRORS: put two underscores",

@@ -166,8 +166,7 @@ impl Job<'_> {
             );
             tx.add_to_audit(
                 &actor.entry(self.app, &format!("import.{}", report.table), None).detailing(detail),
-            )
-            .await?;
+            );
             tx.commit().await?;
         }
         Ok(report)

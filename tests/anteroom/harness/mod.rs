@@ -4,6 +4,8 @@ mod app;
 #[cfg(unix)]
 mod browser;
 mod database;
+#[macro_use]
+mod driver;
 mod portal;
 pub mod process;
 mod relay;
@@ -18,6 +20,7 @@ pub use app::{Setup, TestApp, together};
 #[cfg(unix)]
 pub use browser::Browser;
 pub use database::{Database, Engine};
+pub use driver::Driver;
 pub use portal::{Portal, Proxy};
 pub use process::{Server, Site};
 pub use relay::{Network, Relay};

@@ -1,20 +1,16 @@
 //! Random histories of a site, checked against a small model of the login table
 //! that shares no code with the service.
 
+mod rules;
+
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use self::rules::{BILL_TOS, Model, SHIP_TOS, USERS};
 use crate::harness::*;
 
 on_both_databases!(the_service_agrees_with_the_model);
-
-const USERS: [&str; 3] = ["ada", "bo", "root"];
-const ADMIN: usize = 2;
-const BILL_TOS: [i64; 2] = [4200, 4220];
-/// In the query's order, each with its place in `BILL_TOS`.
-const SHIP_TOS: [(i64, usize); 3] = [(4211, 0), (4212, 0), (4221, 1)];
-const DAY_SECONDS: u64 = 86_400;
 
 #[derive(Clone, Debug)]
 enum Event {
@@ -48,187 +44,6 @@ fn event() -> impl Strategy<Value = Event> {
         2 => mostly(0.6).prop_map(Event::ErpUp),
         3 => prop::sample::select(vec![61, 421, 1_861, 50_021, 4_000_037]).prop_map(Event::Wait),
     ]
-}
-
-#[derive(Clone, Default)]
-struct Person {
-    inactive: bool,
-    failures: u64,
-    accepted: bool,
-    answered: bool,
-    flagged: bool,
-    password: usize,
-    changed_at: u64,
-    ship_to: Option<i64>,
-    /// The action, and when it was asked for.
-    ticket: Option<(&'static str, u64)>,
-    /// When it began, and when it was last used.
-    session: Option<(u64, u64)>,
-}
-
-#[derive(Clone, Copy)]
-struct Book {
-    bill_tos: [bool; 2],
-    ship_tos: [bool; 3],
-}
-
-#[derive(Clone)]
-struct Model {
-    forced: bool,
-    /// Seconds since midnight on the first day.
-    now: u64,
-    people: [Person; 3],
-    blocked: bool,
-    account_enabled: bool,
-    erp_up: bool,
-    erp_account: bool,
-    erp_book: Book,
-    stored_account: Option<(bool, u64)>,
-    stored_book: Option<(Book, u64)>,
-    locks: usize,
-}
-
-impl Model {
-    fn new(forced: bool) -> Self {
-        let now = DAY_SECONDS / 2;
-        let person = Person { changed_at: now, ..Person::default() };
-        Self {
-            forced,
-            now,
-            people: [person.clone(), person.clone(), person],
-            blocked: false,
-            account_enabled: true,
-            erp_up: true,
-            erp_account: true,
-            erp_book: Book { bill_tos: [true; 2], ship_tos: [true; 3] },
-            stored_account: None,
-            stored_book: None,
-            locks: 0,
-        }
-    }
-
-    fn login(&mut self, user: usize, right: bool) -> &'static str {
-        let outcome = self.walk(user, right);
-        match outcome {
-            "authenticated" => self.people[user].session = Some((self.now, self.now)),
-            action if action.contains('_') => self.people[user].ticket = Some((action, self.now)),
-            _ => {}
-        }
-        outcome
-    }
-
-    fn walk(&mut self, user: usize, right: bool) -> &'static str {
-        let now = self.now;
-        if self.blocked {
-            return "003";
-        }
-        if self.people[user].inactive {
-            return "007";
-        }
-        if !right {
-            return self.wrong_password(user);
-        }
-        self.people[user].failures = 0;
-        if user != ADMIN {
-            if !self.account_enabled {
-                return "006";
-            }
-            if self.erp_up {
-                self.stored_account = Some((self.erp_account, now));
-            }
-            match self.stored_account.filter(|(_, at)| now - at < DAY_SECONDS) {
-                None => return "102",
-                Some((false, _)) => return self.end_customer_sessions("006"),
-                Some((true, _)) => {}
-            }
-        }
-        let person = &mut self.people[user];
-        if self.forced && !person.accepted {
-            return "accept_terms";
-        }
-        if self.forced && !person.answered {
-            return "set_security_questions";
-        }
-        if person.flagged || self.forced && now / DAY_SECONDS - person.changed_at / DAY_SECONDS > 90
-        {
-            return "change_password";
-        }
-        if user == ADMIN {
-            return "authenticated";
-        }
-        if self.erp_up {
-            self.stored_book = Some((self.erp_book, now));
-        }
-        let Some((book, _)) = self.stored_book.filter(|(_, at)| now - at < DAY_SECONDS) else {
-            return "102";
-        };
-        let usable = (0..3).filter(|at| book.ship_tos[*at] && book.bill_tos[SHIP_TOS[*at].1]);
-        let usable: Vec<_> = usable.map(|at| SHIP_TOS[at].0).collect();
-        if usable.is_empty() {
-            return if book.ship_tos.contains(&true) { "009" } else { "008" };
-        }
-        person.ship_to =
-            person.ship_to.filter(|current| usable.contains(current)).or(Some(usable[0]));
-        "authenticated"
-    }
-
-    fn wrong_password(&mut self, user: usize) -> &'static str {
-        if user == ADMIN {
-            return "004";
-        }
-        self.people[user].failures += 1;
-        match self.people[user].failures {
-            1 => "004",
-            2 => "010",
-            _ => {
-                self.locks += 1;
-                self.deactivate(user);
-                "007"
-            }
-        }
-    }
-
-    fn deactivate(&mut self, user: usize) {
-        let person = &mut self.people[user];
-        (person.inactive, person.ticket, person.session) = (true, None, None);
-    }
-
-    fn end_customer_sessions<T>(&mut self, then: T) -> T {
-        self.people[..ADMIN].iter_mut().for_each(|person| person.session = None);
-        then
-    }
-
-    fn complete(&mut self, user: usize) -> &'static str {
-        let (now, person) = (self.now, &mut self.people[user]);
-        let Some((action, _)) = person.ticket.filter(|(_, at)| now - at < 600) else {
-            return "103";
-        };
-        if self.blocked {
-            return "003";
-        }
-        person.ticket = None;
-        match action {
-            "accept_terms" => person.accepted = true,
-            "set_security_questions" => person.answered = true,
-            _ => {
-                (person.password, person.changed_at, person.flagged, person.session) =
-                    (person.password + 1, now, false, None)
-            }
-        }
-        self.login(user, true)
-    }
-
-    fn verify(&mut self, user: usize) -> u16 {
-        let now = self.now;
-        match &mut self.people[user].session {
-            _ if self.blocked => 403,
-            Some((began, used)) if now - *began < 43_200 && now - *used < 3_600 => {
-                *used = now;
-                200
-            }
-            _ => 401,
-        }
-    }
 }
 
 fn password(number: usize) -> String {
