@@ -47,9 +47,9 @@ pub(super) struct Reply {
 }
 
 macro_rules! run_on {
-    ($connection:expr, $sql:expr, $suffix:expr, $row:path) => {
+    ($connection:expr, $sql:expr, $text:expr, $row:path) => {
         async {
-            let text = AssertSqlSafe([&*$sql.text, $suffix].concat()).into_sql_str();
+            let text = AssertSqlSafe($text).into_sql_str();
             let query = $sql.values.iter().fold(
                 sqlx::query(text).persistent($sql.worth_caching),
                 |query, value| match value {
@@ -88,9 +88,10 @@ impl Connection {
 
     async fn run(&mut self, sql: &Sql, row_lock: &str) -> sqlx::Result<Reply> {
         match self {
-            Self::Sqlite(sqlite) => run_on!(sqlite, sql, "", Row::Sqlite).await,
+            Self::Sqlite(sqlite) => run_on!(sqlite, sql, sql.text_for_sqlite(), Row::Sqlite).await,
             Self::Postgres(postgres) => {
-                patiently(run_on!(postgres, sql, row_lock, Row::Postgres)).await
+                patiently(run_on!(postgres, sql, [&sql.text, row_lock].concat(), Row::Postgres))
+                    .await
             }
         }
     }
@@ -183,8 +184,7 @@ impl Db {
     }
 
     pub(super) async fn commit(mut self, last_writes: Vec<Sql>) -> Result<()> {
-        if matches!(&self.0, Link::Transaction(Some(open)) if matches!(open.1, Connection::Sqlite(_)))
-        {
+        if self.is_sqlite_transaction() {
             Sql::joined(last_writes, |_| [String::new(), "; ".into()], "COMMIT")
                 .execute(&mut self)
                 .await?;
@@ -204,6 +204,19 @@ impl Db {
             turn.give_back(connection);
         }
         Ok(())
+    }
+
+    /// For the rest of this connection's life. A large import writes all over the indexes, and
+    /// SQLite would otherwise spill each page to its log and read it back many times.
+    pub async fn prepare_for_bulk(&mut self) -> Result<()> {
+        if self.is_sqlite_transaction() {
+            sql!("PRAGMA cache_size = -150000").execute(self).await?;
+        }
+        Ok(())
+    }
+
+    fn is_sqlite_transaction(&self) -> bool {
+        matches!(&self.0, Link::Transaction(Some(open)) if matches!(open.1, Connection::Sqlite(_)))
     }
 
     fn take_transaction(&mut self) -> Option<(Turn<Connection>, Connection)> {

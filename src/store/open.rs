@@ -55,6 +55,9 @@ async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
         .filename(path)
         .synchronous(SqliteSynchronous::Full)
         .busy_timeout(Duration::from_secs(5))
+        .pragma("temp_store", "memory")
+        // Or the log would stay as large as the largest import.
+        .pragma("journal_size_limit", "16777216")
         .row_buffer_size(512)
         .disable_statement_logging();
 

@@ -78,20 +78,39 @@ impl Sql {
         Self { row_lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
+    /// The text with each placeholder replaced.
+    fn renamed(&self, mut rename: impl FnMut(usize) -> String) -> String {
+        let mut pieces = self.text.split('$');
+        let mut text = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let (number, rest) =
+                piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+            text += &rename(number.parse().unwrap_or(0));
+            text += rest;
+        }
+        text
+    }
+
+    /// Binding named parameters takes SQLite quadratic time, so a long run of them loses its names.
+    pub fn text_for_sqlite(&self) -> String {
+        let (mut count, mut in_order) = (0, true);
+        let unnamed = (self.values.len() > 50).then(|| {
+            self.renamed(|number| {
+                count += 1;
+                in_order &= number == count;
+                "?".into()
+            })
+        });
+        unnamed.filter(|_| in_order).unwrap_or_else(|| self.text.to_string())
+    }
+
     /// Several writes in one trip, with their placeholders renumbered.
     pub fn joined(writes: Vec<Self>, around: fn(usize) -> [String; 2], end: &str) -> Self {
         let mut joined = sql!("");
         for (index, write) in writes.into_iter().enumerate() {
             let [prefix, suffix] = around(index);
-            let mut pieces = write.text.split('$');
-            joined = joined.then(&prefix).then(pieces.next().unwrap_or_default());
-            for piece in pieces {
-                let (number, rest) =
-                    piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
-                let number = joined.values.len() + number.parse().unwrap_or(0);
-                let _ = write!(joined.text.to_mut(), "${number}{rest}");
-            }
-            joined = joined.then(&suffix);
+            let text = write.renamed(|number| format!("${}", joined.values.len() + number));
+            joined = joined.then(&prefix).then(&text).then(&suffix);
             joined.values.extend(write.values);
         }
         joined.then(end)

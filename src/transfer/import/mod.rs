@@ -156,6 +156,7 @@ impl Job<'_> {
             return Ok(report);
         }
         let mut tx = self.app.store.begin().await?;
+        tx.prepare_for_bulk().await?;
         self.merge::<R>(Some(&mut tx), &mut report).await?;
         if report.created + report.updated > 0 {
             let detail = format!(
