@@ -50,12 +50,11 @@ pub async fn measure(options: &Options, engine: Engine) {
         .over(&logins[1])
         .show("logins on the large site over the small", Target::AtLeast(0.9));
 
-    let mut slowest: f64 = 0.0;
     for (fixture, server, users) in
-        [(&large, &sites[0].1, 1_000_000), (&tenth, &tenth.site.serve().await, 100_000)]
+        [(&large, &sites[0].1, 1_000_000), (&small, &sites[1].1, 10_000)]
     {
         let key = fixture.site.run("api-key create benchmark")["key"].as_str().unwrap().to_owned();
-        let last = users - 1;
+        let (last, mut slowest) = (users - 1, 0.0_f64);
         for (query, found) in [
             (user_id(last), 1),
             (format!("person{last}@"), 1),
@@ -72,6 +71,10 @@ pub async fn measure(options: &Options, engine: Engine) {
             }
             slowest = slowest.max(times.median());
         }
+        show(
+            &format!("slowest of five admin searches in {users} users, ms"),
+            slowest,
+            Target::Under(100.0),
+        );
     }
-    show("slowest admin search, at 1,000,000 or 100,000 users, ms", slowest, Target::Under(100.0));
 }

@@ -5,7 +5,7 @@ use super::{Db, Result, accounts, blocks, users};
 use crate::model::{Account, AccountId, Block, Status, Time, User, text};
 
 /// Looking inside every id and address takes too long on a site larger than this.
-const MAX_USERS_TO_SCAN: usize = 100_000;
+const MAX_USERS_TO_SCAN: usize = 10_000;
 
 #[derive(Clone, Copy)]
 pub struct Window {

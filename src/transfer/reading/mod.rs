@@ -138,22 +138,21 @@ impl Source {
 
     /// The data rows, read afresh on a thread of their own and never all in memory.
     pub fn rows(&self) -> impl Iterator<Item = Result<RawRow, String>> + use<> {
-        let (sender, receiver) = mpsc::sync_channel(1000);
+        let (sender, receiver) = mpsc::sync_channel(2);
         let source = self.clone();
         std::thread::spawn(move || {
-            let mut send =
-                |row: RawRow| !source.is_data(&row) || sender.send(Ok(Some(row))).is_ok();
-            let ending = source.format.read(&source.path, &mut send);
-            let _ = sender.send(ending.map(|()| None));
+            // In batches, since waking the other thread costs more than parsing a row.
+            let mut batch = Vec::new();
+            let ending = source.format.read(&source.path, &mut |row| {
+                batch.extend(source.is_data(&row).then_some(Ok(Some(row))));
+                batch.len() < 250 || sender.send(std::mem::take(&mut batch)).is_ok()
+            });
+            batch.push(ending.map(|()| None));
+            let _ = sender.send(batch);
         });
         // A reader that dies must not look like the end of the file.
-        std::iter::from_fn(move || {
-            receiver
-                .recv()
-                .unwrap_or_else(|_| Err("it could not be read to its end".into()))
-                .transpose()
-        })
-        .fuse()
+        let cut_short = Err("it could not be read to its end".into());
+        receiver.into_iter().flatten().chain([cut_short]).map_while(Result::transpose).fuse()
     }
 
     /// Not a blank row, a repeated header, or what SQL Server's tools print around a result.
