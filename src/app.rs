@@ -4,23 +4,22 @@ use std::sync::Arc;
 
 use tokio_util::task::TaskTracker;
 
+use crate::cache::Cache;
 use crate::erp::Erp;
-use crate::error::Fault;
-use crate::health::DatabaseProbe;
 use crate::mail::{Courier, Transport};
-use crate::metrics::Metrics;
-use crate::mirror::Mirror;
+use crate::model::error::Fault;
 use crate::model::{Clock, Time};
-use crate::password::Hasher;
+use crate::proofs::password::Hasher;
+use crate::runtime::metrics::Metrics;
+use crate::runtime::throttle::Throttle;
 use crate::settings::Settings;
-use crate::store::Store;
-use crate::throttle::Throttle;
+use crate::store::{DatabaseProbe, Store};
 
 pub struct App {
     pub settings: Settings,
     pub clock: Clock,
     pub store: Store,
-    pub mirror: Mirror,
+    pub cache: Cache,
     pub hasher: Hasher,
     pub throttle: Throttle,
     pub erp: Option<Erp>,
@@ -37,7 +36,7 @@ impl App {
         let metrics = Arc::new(Metrics::new());
         let transport = Transport::smtp(&settings.mail)?;
         let app = Self {
-            mirror: Mirror::new(store.clone(), clock.clone(), settings.session.idle),
+            cache: Cache::new(store.clone(), clock.clone(), settings.session.idle),
             hasher: Hasher::start(&settings.password)?,
             throttle: Throttle::new(
                 settings.login.failures_per_minute,

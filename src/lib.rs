@@ -5,28 +5,20 @@
 
 mod admin;
 mod app;
-mod chores;
+mod cache;
 mod cli;
 mod erp;
-mod error;
-mod health;
 mod http;
 mod login;
 mod mail;
-mod metrics;
-mod mirror;
 mod model;
-mod new_password;
-mod password;
-mod pool;
-mod recovery;
-mod refresh;
-mod session;
+mod profile;
+mod proofs;
+mod runtime;
 mod settings;
 mod store;
 #[doc(hidden)]
 pub mod testing;
-mod throttle;
-mod transfer;
+mod upkeep;
 
 pub use cli::main;

@@ -13,7 +13,8 @@ use tower::ServiceExt;
 use crate::app::App;
 pub use crate::model::Clock;
 use crate::settings::{Layers, Settings};
-use crate::{chores, cli, http};
+use crate::upkeep::chores;
+use crate::{cli, http};
 
 /// A server without its socket and without background work.
 pub struct Service {
@@ -66,7 +67,7 @@ impl Service {
                 .await?;
             }
             while chores::deliver_next(app).await? {}
-            app.mirror.write_uses().await?;
+            app.cache.write_uses().await?;
             chores::sweep(app).await
         };
         round.await.map_err(|fault| fault.0)

@@ -2,9 +2,9 @@
 
 use super::Actor;
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::login;
+use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, TokenHash};
-use crate::session;
 
 /// An API key, or the session of an `Internal_Admin`. A lost role or a revoked key counts at once, on every replica.
 pub async fn authorize(
@@ -13,14 +13,14 @@ pub async fn authorize(
     api_key: Option<TokenHash>,
     sessions: &[TokenHash],
 ) -> Result<Actor> {
-    app.mirror.confirm_now().await?;
-    session::refuse_if_blocked(app, caller.address).await?;
+    app.cache.confirm_now().await?;
+    login::refuse_if_blocked(app, caller.address).await?;
     if let Some(hash) = api_key
         && let Some(name) = app.store.read().api_key_name(hash).await?
     {
         return Ok(Actor { name: format!("api-key:{name}"), caller: Some(caller) });
     }
-    let identity = &session::authenticate(app, caller.address, sessions).await?.identity;
+    let identity = &login::authenticate(app, caller.address, sessions).await?.identity;
     if !identity.is_admin() {
         return Err(Error::refused(Code::NotAllowed, "Only an Internal_Admin may administer."));
     }

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Actor, AdminTx};
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Account, AccountId, Address, AddressNumber, Status, Time, text};
 use crate::store::{Db, Window};
 

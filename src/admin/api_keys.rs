@@ -1,6 +1,6 @@
 use super::Actor;
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Token, text};
 
 /// The key is stored hashed, so this is the only time that it can be seen.

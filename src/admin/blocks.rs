@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::Actor;
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Block, network, text};
 use crate::store::Window;
 

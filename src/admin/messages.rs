@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::Actor;
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Code, text};
 use crate::store::Window;
 

@@ -7,12 +7,14 @@ pub mod api_keys;
 pub mod blocks;
 pub mod messages;
 pub mod overview;
+pub mod refresh;
+pub mod transfer;
 pub mod users;
 
 pub use access::authorize;
 
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{AuditEntry, Caller, UserId, UserKey};
 use crate::store::{Tx, Window};
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::users::UserView;
 use crate::app::App;
 use crate::erp::ErpState;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::{Code, Time};
 use crate::store::Backlog;
 

@@ -3,14 +3,14 @@ use utoipa::ToSchema;
 
 use super::{Actor, AdminTx, accounts};
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::login::NewPassword;
+use crate::model::error::{Error, Result};
 use crate::model::{
     AccountId, AddressNumber, Code, Deactivation, DeactivationCause, Secret, Status, Time, User,
     UserId, UserKey, text,
 };
-use crate::new_password::NewPassword;
-use crate::password::StoredHash;
-use crate::recovery;
+use crate::profile::recovery;
+use crate::proofs::password::StoredHash;
 use crate::store::{Db, UserFilter, Window};
 
 /// A user as admins see them: never the hash.

@@ -5,10 +5,10 @@ use super::progress::Progress;
 use super::report::{self, Report};
 use crate::admin::Actor;
 use crate::admin::accounts::{self, AccountDetail};
+use crate::admin::refresh::{self, Refreshed};
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::{AddressNumber, Status, text};
-use crate::refresh::{self, Refreshed};
 use crate::store::Window;
 
 #[derive(Subcommand)]

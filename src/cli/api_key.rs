@@ -4,7 +4,7 @@ use serde_json::json;
 use super::report::Report;
 use crate::admin::{Actor, api_keys};
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 
 #[derive(Subcommand)]
 pub enum Command {

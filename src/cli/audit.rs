@@ -1,7 +1,7 @@
 use super::report::Report;
 use crate::admin;
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::store::Window;
 
 #[derive(clap::Args)]

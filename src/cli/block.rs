@@ -6,7 +6,7 @@ use serde_json::json;
 use super::report::Report;
 use crate::admin::{Actor, blocks};
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::text;
 use crate::store::Window;
 

@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::report::Report;
 use crate::erp::{Erp, ErpError};
-use crate::error::Fault;
 use crate::mail::Transport;
-use crate::metrics::Metrics;
 use crate::model::erp_query::QueryKind;
+use crate::model::error::Fault;
 use crate::model::{AddressNumber, Clock, text};
+use crate::runtime::metrics::Metrics;
 use crate::settings::{Layers, Settings};
 use crate::store::{Store, Window};
 

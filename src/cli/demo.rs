@@ -12,9 +12,9 @@ use super::report::Report;
 use super::serve;
 use crate::admin::{Actor, accounts, blocks};
 use crate::app::App;
-use crate::error::{Error, Fault, Result};
 use crate::http;
 use crate::mail::Transport;
+use crate::model::error::{Error, Fault, Result};
 use crate::model::{
     ADMIN_ROLE, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, StoredAnswer,
     TermsAcceptance, User, UserId,

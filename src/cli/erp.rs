@@ -2,10 +2,10 @@ use clap::Subcommand;
 
 use super::progress::Progress;
 use super::report::{self, Report};
+use crate::admin::refresh::{self, Failure};
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::text;
-use crate::refresh::{self, Failure};
 
 #[derive(Subcommand)]
 pub enum Command {

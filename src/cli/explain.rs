@@ -2,8 +2,8 @@ use std::net::IpAddr;
 
 use super::report::Report;
 use crate::app::App;
-use crate::error::Result;
 use crate::login::{self, Verdict};
+use crate::model::error::Result;
 use crate::model::{network, text};
 
 #[derive(clap::Args)]
@@ -35,7 +35,7 @@ impl Arguments {
         }
         lines += &format!("\nWith the right password: {}", explanation.outcome);
         if let Ok(code) = explanation.outcome.parse() {
-            lines += &format!(", \"{}\"", app.mirror.message(code));
+            lines += &format!(", \"{}\"", app.cache.message(code));
         }
         Ok(Report::new(&explanation, lines))
     }

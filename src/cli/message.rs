@@ -3,7 +3,7 @@ use clap::Subcommand;
 use super::report::Report;
 use crate::admin::{Actor, messages};
 use crate::app::App;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::store::Window;
 
 #[derive(Subcommand)]

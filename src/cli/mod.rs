@@ -27,8 +27,8 @@ use clap::{Parser, Subcommand};
 use self::report::Report;
 use crate::admin::Actor;
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::model::Clock;
+use crate::model::error::{Error, Result};
 use crate::settings::{DatabaseUrl, Layers, ServerSettings, Settings};
 
 /// Decides who may enter a B2B portal in front of a JD Edwards ERP.
@@ -135,7 +135,7 @@ pub fn main() -> ExitCode {
             runtime.shutdown_background();
             result
         }
-        Err(error) => Err(crate::error::Fault::of("cannot start", error).into()),
+        Err(error) => Err(crate::model::error::Fault::of("cannot start", error).into()),
     };
     let printed = report::print(result, json);
     // A reader that has left, such as `head`, is no failure.

@@ -8,7 +8,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use super::report::Report;
-use crate::error::{Fault, Result};
+use crate::model::error::{Fault, Result};
 
 pub async fn run(mut server: SocketAddr) -> Result<Report> {
     if server.ip().is_unspecified() {

@@ -4,7 +4,7 @@ use comfy_table::{Table, presets};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::text;
 
 #[derive(Default)]

@@ -7,9 +7,9 @@ use tokio::net::TcpListener;
 use super::report::Report;
 use super::{logging, read_settings};
 use crate::app::App;
-use crate::error::{Fault, Result};
 use crate::http;
 use crate::model::Clock;
+use crate::model::error::{Fault, Result};
 use crate::settings::Layers;
 
 pub async fn run(
@@ -46,7 +46,7 @@ pub async fn open(mut layers: Layers, listen: Option<SocketAddr>) -> Result<(App
         tracing::warn!("{warning}");
     }
     let app = App::open(settings, Clock::default()).await?;
-    app.mirror.confirm_now().await?;
+    app.cache.confirm_now().await?;
     Ok((app, listener))
 }
 

@@ -5,10 +5,10 @@ use serde_json::json;
 use super::progress::Progress;
 use super::report::Report;
 use crate::admin::Actor;
+use crate::admin::transfer::{self, DateOrder, ImportOptions, ImportReport, Table};
 use crate::app::App;
-use crate::error::{Fault, Result};
+use crate::model::error::{Fault, Result};
 use crate::model::text;
-use crate::transfer::{self, DateOrder, ImportOptions, ImportReport, Table};
 
 #[derive(clap::Args)]
 pub struct Import {

@@ -6,7 +6,7 @@ use super::report::{self, Report};
 use crate::admin::Actor;
 use crate::admin::users::{self, Profile, UserChange};
 use crate::app::App;
-use crate::error::{Error, Fault, Result};
+use crate::model::error::{Error, Fault, Result};
 use crate::model::{Secret, Status};
 use crate::store::{UserFilter, Window};
 

@@ -9,7 +9,7 @@ use super::rows::ErpRow;
 use super::{ErpError, sqlx_driver};
 use crate::model::AddressNumber;
 use crate::model::erp_query::ErpQuery;
-use crate::pool::Pool;
+use crate::runtime::pool::Pool;
 use crate::settings::{DatabaseUrl, ErpUrl};
 
 const LONGEST_WAIT_IN_TIMEOUTS: u32 = 10;

@@ -19,9 +19,9 @@ use self::breaker::Breaker;
 use self::connections::Connections;
 use self::flights::Flights;
 use self::rows::ErpRow;
-use crate::metrics::Metrics;
 use crate::model::erp_query::QueryKind;
 use crate::model::{AddressNumber, Clock};
+use crate::runtime::metrics::Metrics;
 use crate::settings::ErpSettings;
 
 #[derive(Clone, Debug, thiserror::Error)]

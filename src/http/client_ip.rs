@@ -8,7 +8,7 @@ use axum::http::HeaderMap;
 use ipnet::IpNet;
 
 use super::Peer;
-use crate::error::{Error, Fault, Result};
+use crate::model::error::{Error, Fault, Result};
 use crate::model::network;
 
 pub fn of_request(request: &Request, trusted: &[IpNet]) -> Result<IpAddr> {

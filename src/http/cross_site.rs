@@ -5,8 +5,8 @@
 use axum::http::header::{self, HOST, ORIGIN};
 use axum::http::{HeaderMap, HeaderValue};
 
-use crate::error::{Error, Result};
 use crate::model::Code;
+use crate::model::error::{Error, Result};
 use crate::settings::ServerSettings;
 
 pub fn allowed_origin(server: &ServerSettings, request: &HeaderMap) -> Option<HeaderValue> {

@@ -13,8 +13,8 @@ use http_body_util::{BodyExt, LengthLimitError, Limited};
 
 use super::{client_ip, cross_site, errors, pages};
 use crate::app::App;
-use crate::error::{Error, Fault};
 use crate::model::Caller;
+use crate::model::error::{Error, Fault};
 
 /// For a request's headers, and again for its body.
 pub const CLIENT_PATIENCE: Duration = Duration::from_secs(10);

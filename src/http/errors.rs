@@ -13,8 +13,8 @@ use utoipa::ToSchema;
 
 use super::{Shared, pages};
 use crate::app::App;
-use crate::error::Error;
 use crate::model::Code;
+use crate::model::error::Error;
 
 #[derive(Serialize, ToSchema)]
 pub struct Denial {
@@ -36,7 +36,7 @@ impl Denial {
         Self {
             status: "denied",
             code,
-            message: app.mirror.message(code),
+            message: app.cache.message(code),
             problems: error.problems().to_vec(),
         }
     }

@@ -13,9 +13,9 @@ use serde::de::DeserializeOwned;
 
 use super::cookies;
 use crate::app::App;
-use crate::error::{Error, Fault};
+use crate::login;
+use crate::model::error::{Error, Fault};
 use crate::model::{Caller, Session, UserId, text};
-use crate::session;
 
 pub struct Input<T>(pub T);
 
@@ -108,7 +108,7 @@ impl FromRequestParts<Arc<App>> for SignedIn {
 
     async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Error> {
         let caller = Caller::from_request_parts(head, app).await?;
-        session::authenticate(app, caller.address, &cookies::session_tokens(&head.headers))
+        login::authenticate(app, caller.address, &cookies::session_tokens(&head.headers))
             .await
             .map(Self)
     }

@@ -24,8 +24,8 @@ use axum::routing::get;
 pub use server::{bind, serve};
 
 use crate::app::App;
-use crate::error::Error;
 use crate::model::Code;
+use crate::model::error::Error;
 
 type Shared = State<Arc<App>>;
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::store::Window;
 
 const DEFAULT_LIMIT: u32 = 50;

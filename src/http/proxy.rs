@@ -14,9 +14,9 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_encode, utf8_percent_encode};
 
 use super::{Shared, client_ip, cookies, errors};
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::login;
+use crate::model::error::{Error, Result};
 use crate::model::{Code, Identity, Session, text};
-use crate::session;
 
 const ROUTES: [&str; 2] = ["/v1/verify", "/v1/forward-auth"];
 /// nginx gives an auth reply's headers one 4 KiB page by default, and answers 500 past it.
@@ -59,7 +59,7 @@ async fn answer(app: &App, request: Request, redirects: bool) -> Response {
     let (head, _) = request.into_parts();
     let session: Result<Arc<Session>> = async {
         let session =
-            session::authenticate(app, address?, &cookies::session_tokens(&head.headers)).await?;
+            login::authenticate(app, address?, &cookies::session_tokens(&head.headers)).await?;
         if has_role(&head, &session.identity.authorization_type) {
             Ok(session)
         } else {

@@ -16,8 +16,8 @@ use tower::Service;
 use super::Peer;
 use super::edge::CLIENT_PATIENCE;
 use crate::app::App;
-use crate::chores;
-use crate::error::Fault;
+use crate::model::error::Fault;
+use crate::upkeep::chores;
 
 const MAX_HEADER_BYTES: usize = 64 * 1024;
 const GRACE: Duration = Duration::from_secs(20);
@@ -55,7 +55,7 @@ pub async fn serve(app: Arc<App>, listener: TcpListener, shutdown: impl Future<O
     }
     stop.cancel();
     let tidy_up = async {
-        if let Err(fault) = app.mirror.write_uses().await {
+        if let Err(fault) = app.cache.write_uses().await {
             tracing::warn!(error = fault.0, "could not store the sessions' last use");
         }
         chores.join_all().await;

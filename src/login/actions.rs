@@ -7,15 +7,13 @@ use utoipa::ToSchema;
 
 use super::facts::Proof;
 use super::stages::security_questions;
-use super::{Attempt, Outcome, Prompt};
+use super::{Attempt, NewPassword, Outcome, Prompt, refuse_if_blocked};
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{
     Action, AuditEntry, Caller, Code, Question, Secret, StoredAnswer, TermsAcceptance, Ticket,
     TokenHash, User, text,
 };
-use crate::new_password::NewPassword;
-use crate::session::refuse_if_blocked;
 
 #[derive(Deserialize, ToSchema)]
 pub struct Answer {
@@ -78,9 +76,9 @@ pub async fn complete(
         if ticket.action != completion.action() {
             return Err(Code::NoLongerValid.into());
         }
-        app.mirror.confirm_now().await?;
+        app.cache.confirm_now().await?;
         // A blocked address changes nothing. It goes straight to the pipeline, to be denied on the record.
-        if app.mirror.block_on(caller.address).is_none() {
+        if app.cache.block_on(caller.address).is_none() {
             let vetted = vet(app, caller, &user, completion).await?;
             user = apply(app, caller, hash, &user, vetted).await?;
         }

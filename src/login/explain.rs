@@ -12,7 +12,7 @@ use super::inquiry::Inquiry;
 use super::pipeline::{self, Scope, Step};
 use crate::app::App;
 use crate::erp::{AccountAnswer, AddressAnswer};
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{Account, AddressBook, AddressNumber, User, UserKey};
 
 #[derive(Serialize, ToSchema)]

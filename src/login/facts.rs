@@ -11,7 +11,7 @@ use crate::erp::{AccountAnswer, AddressAnswer, Answer};
 use crate::model::{
     Account, AddressBook, AddressNumber, Block, Code, Secret, StoredAnswer, Time, User,
 };
-use crate::password::Check;
+use crate::proofs::password::Check;
 use crate::settings::{OnErpError, Settings};
 
 use super::decision::Decision;

@@ -7,7 +7,7 @@ use super::facts::{Facts, Need, Proof, Slow, SlowFact, Stored, StoredFact};
 use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{AddressBook, UserKey};
 use crate::store::{Db, Snapshot, Tx};
 
@@ -33,13 +33,13 @@ impl<'a> Inquiry<'a> {
         let started = Instant::now();
         let Snapshot { user, account, familiar, change_serial } =
             app.store.read().snapshot(&key, address).await?;
-        app.mirror.confirm_serial(change_serial).await?;
+        app.cache.confirm_serial(change_serial).await?;
         let facts = Facts {
             settings: &app.settings,
             now: app.now(),
             address,
             familiar: familiar || address.is_none(),
-            block: address.and_then(|address| app.mirror.block_on(address)),
+            block: address.and_then(|address| app.cache.block_on(address)),
             proof,
             asks_erp: app.erp.is_some(),
             stored: Stored { user, account, ..Stored::default() },
@@ -108,7 +108,7 @@ impl<'a> Inquiry<'a> {
         }
         self.facts.stored = Stored { user, account, ..Stored::default() };
         self.facts.now = self.app.now();
-        self.facts.block = self.facts.address.and_then(|address| self.app.mirror.block_on(address));
+        self.facts.block = self.facts.address.and_then(|address| self.app.cache.block_on(address));
         Ok(())
     }
 

@@ -2,9 +2,12 @@
 
 mod actions;
 mod decision;
+mod erp_answers;
 mod explain;
 mod facts;
+mod gate;
 mod inquiry;
+mod new_password;
 mod outcome;
 mod pipeline;
 mod record;
@@ -15,7 +18,10 @@ use std::time::{Duration, Instant};
 
 pub use actions::{Answer, Completion, complete, pending};
 pub use decision::Verdict;
+pub use erp_answers::store_answers;
 pub use explain::{AccountCheck, Explanation, explain};
+pub use gate::{authenticate, refuse_if_blocked};
+pub use new_password::NewPassword;
 pub use outcome::{Details, Outcome, Prompt};
 
 use self::facts::Proof;
@@ -24,11 +30,10 @@ use self::pipeline::{Scope, Trace};
 use self::record::Recorded;
 use self::report::Report;
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, Identity, Secret, Session, Ticket, Token, User, UserKey};
-use crate::session::refuse_if_blocked;
+use crate::runtime::throttle::Pass;
 use crate::store::Tx;
-use crate::throttle::Pass;
 
 pub const TICKET_LIFETIME: Duration = Duration::from_mins(10);
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::stages::security_questions;
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{Action, Question, Session, Token, User, UserId};
 use crate::settings::Settings;
 use crate::store::Db;

@@ -3,12 +3,12 @@
 use std::net::IpAddr;
 
 use super::decision::Effect;
+use super::erp_answers::store_answers;
 use super::facts::Facts;
 use super::pipeline::Trace;
-use crate::error::Fault;
 use crate::mail::letters;
+use crate::model::error::Fault;
 use crate::model::{Deactivation, DeactivationCause, LOCKOUT_REASON, Shipment, User};
-use crate::refresh;
 use crate::store::Tx;
 
 pub struct Recorded {
@@ -58,7 +58,7 @@ pub async fn effects(
     }
 
     if let Some(account) = &facts.stored.account {
-        refresh::store_answers(tx, account, account_answer, address_answer).await?;
+        store_answers(tx, account, account_answer, address_answer).await?;
     }
     tx.save_user(before, &user).await?;
     // Without uniform errors, the reply itself has told the user.

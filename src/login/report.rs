@@ -1,7 +1,7 @@
 //! What operators learn of an attempt: one log line, one count and one audit entry.
 
 use crate::app::App;
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::model::{AuditEntry, Caller, Code, Time, UserId};
 
 pub struct Report {

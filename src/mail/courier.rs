@@ -6,7 +6,7 @@ use lettre::Address;
 
 use super::Transport;
 use super::letters::RECOVERY_LINK_LIFETIME;
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{Clock, Recipient, Token};
 use crate::settings::Settings;
 use crate::store::{DueLetter, Store};

@@ -8,7 +8,7 @@ use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 use lettre::{Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::text;
 use crate::settings::{MailSettings, MailTls, SmtpServer};
 

@@ -6,6 +6,7 @@ mod address;
 mod audit;
 mod code;
 pub mod erp_query;
+pub mod error;
 mod letter;
 pub mod network;
 mod secret;

@@ -6,7 +6,7 @@ use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 
 use super::{Result, open};
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::settings::DatabaseUrl;
 
 /// It neither creates nor migrates the database, so it can be run by a new release before an upgrade.

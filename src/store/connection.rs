@@ -11,8 +11,8 @@ use tokio::time::timeout;
 use super::Result;
 use super::sql::{Sql, sql};
 use super::value::{Row, Value};
-use crate::error::Fault;
-use crate::pool::{Pool, Turn};
+use crate::model::error::Fault;
+use crate::runtime::pool::{Pool, Turn};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 

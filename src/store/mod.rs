@@ -35,10 +35,11 @@ pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;
 pub use search::{UserFilter, Window};
 pub use sql::BATCH;
+pub use upkeep::DatabaseProbe;
 pub use users::Snapshot;
 
 use self::connection::Connections;
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{Clock, TokenHash};
 
 type Result<T> = std::result::Result<T, Fault>;

@@ -11,7 +11,7 @@ use sqlx::{ConnectOptions, Connection, Executor};
 
 use super::connection::{Connections, Target, patiently};
 use super::{Result, Store};
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{Clock, Secret};
 use crate::settings::{DatabaseSettings, DatabaseUrl};
 

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::connection::Reply;
 use super::value::{Bind, Row, Value};
 use super::{Db, Result};
-use crate::error::Fault;
+use crate::model::error::Fault;
 
 /// Rows per statement in bulk work; both databases allow about 32,000 parameters.
 pub const BATCH: usize = 500;

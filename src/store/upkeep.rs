@@ -8,6 +8,10 @@ use crate::model::{Time, TokenHash};
 
 const HOUR: Duration = Duration::from_hours(1);
 
+/// When the database was last tried for writing, and whether that worked.
+#[derive(Default)]
+pub struct DatabaseProbe(pub tokio::sync::Mutex<Option<(Time, bool)>>);
+
 impl Store {
     /// Deletes what has expired, in short transactions so that logins can pass between them.
     pub async fn sweep(&self, session_idle: Duration, audit_retention: Duration) -> Result<()> {

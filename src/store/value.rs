@@ -6,7 +6,7 @@ use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
 
 use super::Result;
-use crate::error::Fault;
+use crate::model::error::Fault;
 use crate::model::{
     AccountId, Action, AddressKind, AddressNumber, DeactivationCause, Time, TokenHash, UserId,
     UserKey,

@@ -6,10 +6,10 @@ use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::error::Result;
-use crate::health::{self, Health, HealthState};
 use crate::http::Shared;
 use crate::model::Code;
+use crate::model::error::Result;
+use crate::upkeep::health::{self, Health, HealthState};
 
 #[derive(Serialize, ToSchema)]
 pub struct Alive {

@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoResponses, ToSchema};
 
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::http::errors::Denial;
 use crate::http::input::{Input, typed_user_id};
 use crate::http::{Shared, cookies};
 use crate::login::{self, Answer, Completion, Details, Outcome, Prompt};
+use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Identity, Secret, Time};
 
 #[derive(Deserialize, ToSchema)]

@@ -4,12 +4,12 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::error::Result;
 use crate::http::Shared;
 use crate::http::input::{Input, typed_user_id};
 use crate::login::Answer;
+use crate::model::error::Result;
 use crate::model::{Caller, Question, Secret};
-use crate::recovery;
+use crate::profile::recovery;
 
 #[derive(Deserialize, ToSchema)]
 pub struct RecoveryRequest {

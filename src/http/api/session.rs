@@ -4,11 +4,11 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::error::Result;
 use crate::http::input::{Input, SignedIn};
 use crate::http::{Shared, cookies};
+use crate::model::error::Result;
 use crate::model::{Address, AddressKind, AddressNumber, Caller, Identity, Secret, Time};
-use crate::session;
+use crate::profile::{addresses, password, sessions};
 
 #[derive(Serialize, ToSchema)]
 pub struct SessionReply {
@@ -51,7 +51,7 @@ pub async fn current_session(SignedIn(session): SignedIn) -> Json<SessionReply> 
 #[utoipa::path(post, path = "/v1/logout", tag = "session", security((), ("bearer" = []), ("cookie" = [])),
     responses((status = 204, description = "There is no session now, whether or not there was one.")))]
 pub async fn log_out(State(app): Shared, headers: HeaderMap) -> Result<(StatusCode, HeaderMap)> {
-    session::log_out(&app, &cookies::session_tokens(&headers)).await?;
+    sessions::log_out(&app, &cookies::session_tokens(&headers)).await?;
     Ok((StatusCode::NO_CONTENT, cookies::for_logout(&app.settings)))
 }
 
@@ -67,8 +67,7 @@ pub async fn change_own_password(
     SignedIn(session): SignedIn,
     Input(body): Input<PasswordChange>,
 ) -> Result<StatusCode> {
-    session::change_password(&app, &caller, &session, body.current_password, &body.new_password)
-        .await?;
+    password::change(&app, &caller, &session, body.current_password, &body.new_password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -89,7 +88,7 @@ pub async fn own_addresses(
     State(app): Shared,
     SignedIn(session): SignedIn,
 ) -> Result<Json<Addresses>> {
-    let addresses = session::addresses(&app, &session).await?.into_iter();
+    let addresses = addresses::active(&app, &session).await?.into_iter();
     let (bill_tos, ship_tos) = addresses.partition(|address| address.kind == AddressKind::Billing);
     Ok(Json(Addresses {
         ship_to: session.identity.ship_to,
@@ -110,7 +109,7 @@ pub async fn choose_ship_to(
     Input(body): Input<ShipToChoice>,
 ) -> Result<Json<SessionReply>> {
     Ok(SessionReply::json(
-        session::choose_ship_to(&app, &caller, &session, body.ship_to).await?,
+        addresses::choose_ship_to(&app, &caller, &session, body.ship_to).await?,
         session.expires_at,
     ))
 }

@@ -4,13 +4,13 @@ use serde::Deserialize;
 
 use super::Console;
 use crate::admin::accounts::{self, AccountView};
+use crate::admin::refresh;
 use crate::admin::users::{self, UserView};
-use crate::error::{Error, Result};
 use crate::http::input::Input;
 use crate::http::pages::Frame;
 use crate::http::paging::Page;
+use crate::model::error::{Error, Result};
 use crate::model::{Address, Status, text};
-use crate::refresh;
 use crate::store::{UserFilter, Window};
 
 const USERS_SHOWN: usize = 200;

@@ -21,7 +21,7 @@ use super::paging::{Page, Paging};
 use super::{Shared, cookies};
 use crate::admin::{self, Actor};
 use crate::app::App;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Caller, Time};
 
 const SECTIONS: [(&str, &str); 6] = [

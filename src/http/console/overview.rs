@@ -3,8 +3,8 @@ use axum::response::Response;
 
 use super::Console;
 use crate::admin::overview::{self, Hour, Overview};
-use crate::error::Result;
 use crate::http::pages::Frame;
+use crate::model::error::Result;
 
 #[derive(Template)]
 #[template(path = "console/overview.html")]

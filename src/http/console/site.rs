@@ -8,11 +8,11 @@ use serde::Deserialize;
 use super::Console;
 use crate::admin::messages::{self, MessageView};
 use crate::admin::{self, blocks};
-use crate::error::{Error, Result};
 use crate::http::api::admin::site::{AboutUser, NewBlock, Range};
 use crate::http::input::Input;
 use crate::http::pages::Frame;
 use crate::http::paging::Page;
+use crate::model::error::{Error, Result};
 use crate::model::{AuditEntry, Block};
 use crate::store::Window;
 

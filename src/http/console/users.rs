@@ -6,11 +6,11 @@ use serde::Deserialize;
 use super::Console;
 use crate::admin;
 use crate::admin::users::{self, Profile, UserChange, UserView};
-use crate::error::{Error, Result};
 use crate::http::input::Input;
 use crate::http::pages::Frame;
 use crate::http::paging::Page;
 use crate::login::{self, Explanation};
+use crate::model::error::{Error, Result};
 use crate::model::{AuditEntry, Status, UserId};
 use crate::store::{UserFilter, Window};
 

@@ -13,10 +13,10 @@ use super::Frame;
 use super::fields::Fields;
 use super::login::{self as login_page, PageQuery};
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::http::cookies;
 use crate::http::input::{Input, SignedIn};
 use crate::login::{self, Completion, Details, Prompt};
+use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Question, Secret};
 
 #[derive(Template)]

@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
 use crate::login::Answer;
 use crate::model::Secret;
+use crate::model::error::{Error, Result};
 
 #[derive(Deserialize)]
 #[serde(transparent)]

@@ -5,8 +5,8 @@ use axum::http::{HeaderValue, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
 use crate::app::App;
-use crate::error::{Error, Fault};
 use crate::http::errors::Denial;
+use crate::model::error::{Error, Fault};
 use crate::model::text;
 use crate::settings::Settings;
 

@@ -7,12 +7,12 @@ use super::Frame;
 use super::fields::Fields;
 use super::login::PageQuery;
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::http::Shared;
 use crate::http::api::recovery::RecoveryRequest;
 use crate::http::input::Input;
+use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, Question, Secret};
-use crate::recovery;
+use crate::profile::recovery;
 
 #[derive(Template)]
 #[template(path = "pages/recovery.html")]

@@ -13,14 +13,14 @@ use super::fields::Fields;
 use super::login::{self, PageQuery};
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::http::api::session::ShipToChoice;
 use crate::http::input::{Input, SignedIn};
 use crate::http::{Shared, cookies};
+use crate::model::error::{Error, Result};
 use crate::model::{
     Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session,
 };
-use crate::session;
+use crate::profile::{addresses, password, sessions};
 
 const NOTICES: [(&str, &str); 2] = [
     ("password", "Your password is changed, and your other sessions have ended."),
@@ -103,7 +103,7 @@ pub async fn submit_ship_to(
     Visitor(session): Visitor,
     Input(form): Input<ShipToChoice>,
 ) -> Result<Response> {
-    session::choose_ship_to(&app, &caller, &session, form.ship_to).await?;
+    addresses::choose_ship_to(&app, &caller, &session, form.ship_to).await?;
     Ok(Frame::new(&app).redirect("/?notice=ship-to"))
 }
 
@@ -126,7 +126,7 @@ pub async fn submit_password(
     let frame = Frame::new(&app).returning_to(query.return_to.as_deref());
     let user_id = session.identity.user_id.as_str();
     let changed = async {
-        session::change_password(
+        password::change(
             &app,
             &caller,
             &session,
@@ -160,7 +160,7 @@ pub async fn show_logout(State(app): Shared, signed_in: Result<SignedIn>) -> Res
 }
 
 pub async fn submit_logout(State(app): Shared, headers: HeaderMap) -> Result<Response> {
-    session::log_out(&app, &cookies::session_tokens(&headers)).await?;
+    sessions::log_out(&app, &cookies::session_tokens(&headers)).await?;
     Ok((cookies::for_logout(&app.settings), Frame::new(&app).redirect("/login?notice=signed-out"))
         .into_response())
 }

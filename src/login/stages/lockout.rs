@@ -3,7 +3,7 @@
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};
 use crate::model::{Code, Deactivation, DeactivationCause, Time, User, text};
-use crate::password::Check;
+use crate::proofs::password::Check;
 
 /// Uncounted wrong passwords in a row after which guessing is slowed (NIST SP 800-63B's 100).
 pub const SLOW_DOWN_AFTER: i64 = 100;

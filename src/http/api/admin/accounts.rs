@@ -6,12 +6,12 @@ use utoipa::ToSchema;
 
 use crate::admin::Actor;
 use crate::admin::accounts::{self, AccountDetail, AccountView};
-use crate::error::Result;
+use crate::admin::refresh;
 use crate::http::Shared;
 use crate::http::input::Input;
 use crate::http::paging::{Page, Paging};
+use crate::model::error::Result;
 use crate::model::{Address, AddressNumber, Status};
-use crate::refresh;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -14,8 +14,8 @@ use utoipa_axum::routes;
 
 use crate::admin;
 use crate::app::App;
-use crate::error::Result;
 use crate::http::{Shared, cookies};
+use crate::model::error::Result;
 use crate::model::{Caller, TokenHash};
 
 pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {

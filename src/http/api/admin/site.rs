@@ -9,10 +9,10 @@ use utoipa::{IntoParams, ToSchema};
 use crate::admin::messages::{self, MessageView};
 use crate::admin::{self, Actor, blocks};
 use crate::app::App;
-use crate::error::{Error, Result};
 use crate::http::Shared;
 use crate::http::input::Input;
 use crate::http::paging::{Page, Paging};
+use crate::model::error::{Error, Result};
 use crate::model::{AuditEntry, Block, text};
 
 #[derive(Default, Deserialize, ToSchema)]

@@ -8,11 +8,11 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::admin::Actor;
 use crate::admin::users::{self, Profile, UserChange, UserView};
-use crate::error::{Error, Result};
 use crate::http::Shared;
 use crate::http::input::Input;
 use crate::http::paging::{Page, Paging};
 use crate::login::{self, Explanation};
+use crate::model::error::{Error, Result};
 use crate::model::{AccountId, Secret, Status};
 use crate::store::UserFilter;
 

@@ -1,0 +1,124 @@
+//! Refreshes that an admin or cron asks for, outside any login.
+
+use indicatif::ProgressBar;
+use serde::Serialize;
+
+use super::survey::{Failure, Survey, customer_accounts};
+use crate::admin::{Actor, accounts};
+use crate::app::App;
+use crate::erp::{AccountAnswer, AddressAnswer};
+use crate::login::store_answers;
+use crate::model::error::{Error, Fault, Result};
+use crate::model::{AccountId, User};
+
+#[derive(Default, Serialize)]
+pub struct Refreshed {
+    pub refreshed: usize,
+    pub deactivated: Vec<AccountId>,
+    pub reactivated: Vec<AccountId>,
+    pub ship_tos_changed: usize,
+    pub failed_accounts: Vec<Failure>,
+}
+
+pub async fn refresh_one(app: &App, actor: &Actor, id: &str) -> Result<Refreshed> {
+    let account = accounts::load(&mut app.store.read(), id).await?;
+    let number = account
+        .erp_number
+        .ok_or_else(|| Error::conflict("The internal account is not in the ERP."))?;
+    let survey = Survey::new(app)?;
+    let fault = |error| Fault::of("ERP", error);
+    let of_account = survey.erp.account(number).await.map_err(fault)?;
+    let of_addresses = survey.addresses_if_found(&of_account).await.map_err(fault)?;
+    let mut refreshed = Refreshed::default();
+    refreshed.apply(app, actor, &account.id, &of_account, of_addresses.as_deref()).await?;
+    Ok(refreshed)
+}
+
+/// Asks about every account before it changes any, since a broken query looks like a mass exodus.
+pub async fn refresh_all(
+    app: &App,
+    actor: &Actor,
+    force: bool,
+    progress: &ProgressBar,
+) -> Result<Refreshed> {
+    let mut survey = Survey::new(app)?;
+    let accounts = customer_accounts(app).await?;
+    progress.set_length(2 * accounts.len() as u64);
+    let mut answered = Vec::new();
+    for (account, number) in progress.wrap_iter(accounts.iter()) {
+        let answer = survey.erp.account(*number).await;
+        answered
+            .extend(survey.tolerate(&account.id, answer).await?.map(|answer| (account, answer)));
+    }
+
+    let leaving =
+        answered.iter().filter(|(account, answer)| account.is_active() && !answer.found).count();
+    if leaving > 10 && leaving * 5 > accounts.len() && !force {
+        return Err(Error::conflict(format!(
+            "{leaving} of {} accounts would be deactivated, which is more than a fifth, so nothing was changed. \
+             Check erp.account_query with `anteroom erp preview`; if it is right, add --force.",
+            accounts.len()
+        )));
+    }
+
+    let mut refreshed = Refreshed::default();
+    for (account, of_account) in progress.wrap_iter(answered.into_iter()) {
+        let answer = survey.addresses_if_found(&of_account).await;
+        if let Some(of_addresses) = survey.tolerate(&account.id, answer).await? {
+            refreshed.apply(app, actor, &account.id, &of_account, of_addresses.as_deref()).await?;
+        }
+    }
+    Ok(Refreshed { failed_accounts: survey.failures, ..refreshed })
+}
+
+impl Refreshed {
+    async fn apply(
+        &mut self,
+        app: &App,
+        actor: &Actor,
+        id: &AccountId,
+        of_account: &AccountAnswer,
+        of_addresses: Option<&AddressAnswer>,
+    ) -> Result<()> {
+        let mut tx = app.store.begin().await?;
+        let before = accounts::load(&mut tx, id.as_str()).await?;
+        let after = store_answers(&mut tx, &before, Some(of_account), of_addresses).await?;
+
+        let mut moved = 0;
+        if let Some(answer) =
+            of_addresses.filter(|answer| after.is_active() && !answer.differs_from(&after))
+        {
+            for user in tx.users_of(id).await? {
+                let usable =
+                    user.ship_to.and_then(|current| answer.book.default_for(Some(current)));
+                if let Some(shipment) =
+                    usable.filter(|shipment| Some(shipment.ship_to) != user.ship_to)
+                {
+                    tx.save_user(&user, &User { ship_to: Some(shipment.ship_to), ..user.clone() })
+                        .await?;
+                    moved += 1;
+                }
+            }
+        }
+        if before.status() != after.status()
+            || before.addresses_digest != after.addresses_digest
+            || moved > 0
+        {
+            tx.add_to_audit(
+                &actor
+                    .entry(app, "account.refresh", None)
+                    .detailing(format!("{id} is {}", after.status())),
+            );
+        }
+        tx.commit().await?;
+
+        self.refreshed += 1;
+        self.ship_tos_changed += moved;
+        match (before.is_active(), after.is_active()) {
+            (true, false) => self.deactivated.push(after.id),
+            (false, true) => self.reactivated.push(after.id),
+            _ => {}
+        }
+        Ok(())
+    }
+}

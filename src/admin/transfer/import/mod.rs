@@ -1,0 +1,268 @@
+//! An import reads its file up to three times: to check it all, to hash any clear-text passwords,
+//! and to merge it in one transaction. So it streams, and holds the write lock only to write.
+
+mod accounts;
+mod addresses;
+mod blocks;
+mod passwords;
+mod report;
+mod row;
+mod users;
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+pub use report::ImportReport;
+
+use self::row::Row;
+use super::Table;
+use super::dates::{self, DateOrder};
+use super::reading::{RawRow, Source};
+use super::tables::DATE_COLUMNS;
+use crate::admin::Actor;
+use crate::app::App;
+use crate::model::error::{Error, Result};
+use crate::model::{AccountId, Time};
+use crate::store::{BATCH, Db, Tx};
+
+/// Past this many, the rest of the file would only repeat them.
+const MAX_PROBLEMS: usize = 100_000;
+
+pub struct ImportOptions {
+    pub table: Table,
+    pub path: PathBuf,
+    pub dry_run: bool,
+    pub date_order: Option<DateOrder>,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub sheet: Option<String>,
+    pub trim_passwords: bool,
+}
+
+/// One row of a table.
+trait Record: Sized {
+    /// What is stored for a row.
+    type Stored: PartialEq;
+
+    /// `None` after reporting a problem.
+    fn parse(row: &mut Row) -> Option<Self>;
+
+    /// Two rows with the same key are an error.
+    fn key(&self) -> impl Hash;
+
+    /// For each record, what is stored now.
+    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<Self::Stored>>>;
+
+    /// What to store. `note` tells the admin where the file was not followed.
+    fn merge(
+        &self,
+        stored: Option<&Self::Stored>,
+        now: Time,
+        note: &mut dyn FnMut(&'static str),
+    ) -> Self::Stored;
+
+    async fn save(tx: &mut Tx, changes: &[(Option<&Self::Stored>, &Self::Stored)]) -> Result<()>;
+}
+
+/// What every pass over the file needs.
+struct Job<'a> {
+    app: &'a App,
+    options: &'a ImportOptions,
+    source: Source,
+    date_order: Option<DateOrder>,
+    account_ids: HashSet<AccountId>,
+    /// For each line with a clear-text password.
+    hashes: HashMap<u64, String>,
+    progress: &'a ProgressBar,
+}
+
+/// Problems with rows are in the report, and mean that nothing was written.
+pub async fn import(
+    app: &App,
+    actor: &Actor,
+    options: &ImportOptions,
+    progress: &ProgressBar,
+) -> Result<ImportReport> {
+    let source =
+        Source::open(&options.path, options.table, options.encoding, options.sheet.as_deref());
+    let mut job = Job {
+        app,
+        options,
+        source: source.map_err(|why| options.refusal(&why))?,
+        date_order: options.date_order,
+        account_ids: app.store.read().account_ids().await?.into_iter().collect(),
+        hashes: HashMap::new(),
+        progress,
+    };
+    if job.date_order.is_none() {
+        job.date_order = job.date_order_shown()?;
+    }
+    match options.table {
+        Table::Users => job.run::<users::UserRecord>(actor).await,
+        Table::Accounts => job.run::<accounts::AccountRecord>(actor).await,
+        Table::Addresses => job.run::<addresses::AddressRecord>(actor).await,
+        Table::Blocks => job.run::<blocks::BlockRecord>(actor).await,
+    }
+}
+
+impl ImportOptions {
+    fn refusal(&self, why: &str) -> Error {
+        Error::rule(format!("{}: {why}. Nothing was written.", self.path.display()))
+    }
+}
+
+impl Job<'_> {
+    fn rows(&self, activity: &'static str) -> impl Iterator<Item = Result<RawRow>> {
+        self.progress.reset();
+        self.progress.set_message(activity);
+        self.progress
+            .wrap_iter(self.source.rows())
+            .map(|row| row.map_err(|why| self.options.refusal(&why)))
+    }
+
+    /// The first date that can be read in only one order settles it for the file.
+    fn date_order_shown(&self) -> Result<Option<DateOrder>> {
+        let is_date =
+            |column: &Option<&str>| column.is_some_and(|name| DATE_COLUMNS.contains(&name));
+        if self.source.columns.iter().any(is_date) {
+            for row in self.rows("reading dates") {
+                let mut cells = row?
+                    .cells
+                    .into_iter()
+                    .zip(&self.source.columns)
+                    .filter(|(_, column)| is_date(column));
+                if let Some(order) = cells.find_map(|(cell, _)| dates::order_shown_by(&cell)) {
+                    return Ok(Some(order));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    async fn run<R: Record>(&mut self, actor: &Actor) -> Result<ImportReport> {
+        let mut report = ImportReport::new(self.options, &self.source);
+        self.check::<R>(&mut report)?;
+        if !report.problems.is_empty() {
+            return Ok(report);
+        }
+        self.progress.set_length(report.rows);
+        if self.source.columns.contains(&Some("Password")) {
+            self.hashes = passwords::hash_all(self).await?;
+        }
+        if self.options.dry_run {
+            self.merge::<R>(None, &mut report).await?;
+            return Ok(report);
+        }
+        let mut tx = self.app.store.begin().await?;
+        tx.prepare_for_bulk().await?;
+        self.merge::<R>(Some(&mut tx), &mut report).await?;
+        if report.created + report.updated > 0 {
+            let detail = format!(
+                "{}: {} created, {} updated",
+                self.options.path.display(),
+                report.created,
+                report.updated
+            );
+            tx.add_to_audit(
+                &actor.entry(self.app, &format!("import.{}", report.table), None).detailing(detail),
+            );
+            tx.commit().await?;
+        }
+        Ok(report)
+    }
+
+    fn check<R: Record>(&self, report: &mut ImportReport) -> Result<()> {
+        // 128 bits of each key take less room than the keys, and a collision could only refuse the file.
+        let hashers = [RandomState::new(), RandomState::new()];
+        let mut first_lines = HashMap::new();
+        for raw in self.rows("checking") {
+            let raw = raw?;
+            let mut row = Row::new(self, &raw, report);
+            if let Some(record) = row.parse::<R>() {
+                let first = *first_lines
+                    .entry(hashers.each_ref().map(|hasher| hasher.hash_one(record.key())))
+                    .or_insert(raw.line);
+                if first != raw.line {
+                    row.problem(
+                        self.options.table.key().pop().unwrap_or_default(),
+                        format!("This is the same as line {first}."),
+                    );
+                }
+            }
+            report.rows += 1;
+            if report.problems.len() >= MAX_PROBLEMS {
+                report.remark("Checking stopped early, as there are so many problems.", None);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Records that have already been checked, a batch at a time, with their lines.
+    fn batches<R: Record>(
+        &self,
+        activity: &'static str,
+    ) -> impl Iterator<Item = Result<Vec<(u64, R)>>> {
+        let mut records = self.rows(activity).map(|raw| {
+            let (raw, mut scratch) = (raw?, ImportReport::default());
+            let record = Row::new(self, &raw, &mut scratch)
+                .parse::<R>()
+                .filter(|_| scratch.problems.is_empty());
+            Ok((
+                raw.line,
+                record.ok_or_else(|| self.options.refusal("it changed during the import"))?,
+            ))
+        });
+        std::iter::from_fn(move || {
+            let batch = records.by_ref().take(BATCH).collect::<Result<Vec<_>>>();
+            batch.map(|batch| Some(batch).filter(|batch| !batch.is_empty())).transpose()
+        })
+    }
+
+    /// With no transaction, it only counts.
+    async fn merge<R: Record>(
+        &self,
+        mut tx: Option<&mut Tx>,
+        report: &mut ImportReport,
+    ) -> Result<()> {
+        let now = self.app.now().rounded_down_to(Duration::from_secs(1));
+        let mut reader = self.app.store.read();
+        for batch in self.batches::<R>(if tx.is_some() { "writing" } else { "comparing" }) {
+            let batch = batch?;
+            let records: Vec<_> = batch.iter().map(|(_, record)| record).collect();
+            let stored = R::load(tx.as_mut().map_or(&mut reader, |tx| tx), &records).await?;
+            let merged: Vec<_> = (batch.iter().zip(&stored))
+                .map(|((line, record), stored)| {
+                    record.merge(stored.as_ref(), now, &mut |note| report.remark(note, Some(*line)))
+                })
+                .collect();
+            let changes: Vec<_> = stored
+                .iter()
+                .map(Option::as_ref)
+                .zip(&merged)
+                .filter(|(before, after)| *before != Some(after))
+                .collect();
+
+            let created = changes.iter().filter(|(before, _)| before.is_none()).count();
+            report.created += created;
+            report.updated += changes.len() - created;
+            report.unchanged += batch.len() - changes.len();
+            if let Some(tx) = tx.as_mut().filter(|_| !changes.is_empty()) {
+                R::save(tx, &changes).await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For each key in turn, the stored row that has it.
+fn line_up<K: Hash + Eq, T>(
+    keys: impl IntoIterator<Item = K>,
+    stored: Vec<T>,
+    key_of: fn(&T) -> K,
+) -> Vec<Option<T>> {
+    let mut by_key: HashMap<K, T> = stored.into_iter().map(|row| (key_of(&row), row)).collect();
+    keys.into_iter().map(|key| by_key.remove(&key)).collect()
+}

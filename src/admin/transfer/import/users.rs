@@ -1,0 +1,244 @@
+use std::hash::Hash;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use super::row::{Row, whole_number};
+use super::{Record, line_up};
+use crate::model::error::Result;
+use crate::model::{
+    AccountId, AddressNumber, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, Status,
+    TermsAcceptance, Time, User, UserId, UserKey,
+};
+use crate::proofs::password::StoredHash;
+use crate::store::{Db, Tx};
+
+/// Whatever is `None` stays as it is stored: an empty cell never erases anything.
+pub struct UserRecord {
+    id: UserId,
+    key: UserKey,
+    email: Option<String>,
+    role: Option<String>,
+    account_id: Option<AccountId>,
+    pub clear_password: Option<Secret>,
+    password_hash: Option<String>,
+    password_changed_at: Option<Time>,
+    force_password_change: Option<bool>,
+    status: Option<Status>,
+    failure_count: Option<i64>,
+    deactivated_at: Option<Time>,
+    deactivation_reason: Option<String>,
+    terms_version: Option<String>,
+    terms_accepted_at: Option<Time>,
+    terms_address: Option<String>,
+    ship_to: Option<AddressNumber>,
+}
+
+impl Record for UserRecord {
+    type Stored = User;
+
+    fn parse(row: &mut Row) -> Option<Self> {
+        let settings = &row.job.app.settings;
+        let id = row.required("UserId", UserId::parse);
+        row.note_if_not_text("UserId");
+        row.note_if_not_text("Password");
+
+        let clear_password = row.password();
+        let salt = row.text("PasswordSalt", 200);
+        let given_hash = row.optional("PasswordHash", |hash| {
+            StoredHash::import(hash, salt.as_deref(), &settings.password)
+        });
+        if clear_password.is_some() && given_hash.is_some() {
+            row.problem("Password", "A row may have a Password or a PasswordHash, not both.");
+        } else if clear_password
+            .as_ref()
+            .is_some_and(|it| salt.is_some() || StoredHash::parse(it.expose()).is_ok())
+        {
+            row.problem(
+                "Password",
+                "This looks like a hash, or has a PasswordSalt. Name its column PasswordHash.",
+            );
+        }
+        let count = |cell: &str| whole_number(cell).ok_or("Expected a whole number, 0 or more.");
+        let accepted = row
+            .flag("TermsAccepted")
+            .filter(|accepted| *accepted)
+            .map(|_| settings.terms.version.clone());
+        Some(Self {
+            email: row.optional("Email", User::parse_email).flatten(),
+            role: row.optional("UserAuthorizationType", User::parse_role),
+            account_id: row.optional("WebAccountId", row.known_account()),
+            password_hash: given_hash.or_else(|| row.job.hashes.get(&row.line()).cloned()),
+            clear_password,
+            password_changed_at: row.date("PasswordLastChanged"),
+            force_password_change: row.flag("ForcePasswordChange"),
+            status: row.status("UserStatus"),
+            failure_count: row.optional("UnsuccessfulAttemptCount", count).map(i64::from),
+            deactivated_at: row.date("DateDeactivated"),
+            deactivation_reason: row.text("DeactivationReason", 500),
+            terms_version: row.text("TermsVersion", 100).or(accepted),
+            terms_accepted_at: row.date("TermsAcceptedAt"),
+            terms_address: row.text("TermsAcceptedFrom", 100),
+            ship_to: row.address_number("DefaultShippingAddress"),
+            // Last, so that a row with a bad id still has its other problems reported.
+            key: id.as_ref()?.key(),
+            id: id?,
+        })
+    }
+
+    fn key(&self) -> impl Hash {
+        &self.key
+    }
+
+    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<User>>> {
+        let keys: Vec<_> = batch.iter().map(|record| &record.key).collect();
+        let stored = db.users_among(&keys).await?;
+        Ok(line_up(keys.into_iter().cloned(), stored, |user| user.key.clone()))
+    }
+
+    fn merge(&self, stored: Option<&User>, now: Time, note: &mut dyn FnMut(&'static str)) -> User {
+        let mut user = stored.cloned().unwrap_or_else(|| User::new(self.id.clone(), now));
+        let password_stands = self.merge_password(&mut user, now, note);
+        let before = user.clone();
+        self.merge_profile(&mut user, now);
+        self.merge_status(&mut user, now, note);
+        match self.force_password_change.filter(|_| password_stands) {
+            Some(true) => user.force_password_change = true,
+            Some(false) if user.force_password_change => {
+                note("The user stays flagged to change their password.")
+            }
+            _ => {}
+        }
+        if stored.is_some() && user == before {
+            return user;
+        }
+        let row_import = Some(self.row_digest());
+        if row_import == before.row_import {
+            note("The row is as it was last imported, so the changes made here since were kept.");
+            return before;
+        }
+        if stored.is_some()
+            && (&user.email, &user.role, &user.account_id)
+                != (&before.email, &before.role, &before.account_id)
+        {
+            note("The user's email, type or account was replaced by the file's.");
+        }
+        User { row_import, ..user }
+    }
+
+    async fn save(tx: &mut Tx, changes: &[(Option<&User>, &User)]) -> Result<()> {
+        Ok(tx.save_users(changes).await?)
+    }
+}
+
+fn digest(text: &str) -> String {
+    STANDARD_NO_PAD.encode(&Sha256::digest(text)[..12])
+}
+
+impl UserRecord {
+    /// It leaves the password out, since a fast hash of one could be guessed from.
+    fn row_digest(&self) -> String {
+        let profile =
+            json!([self.email, self.role, self.account_id, self.ship_to, self.terms_version]);
+        let state = json!([
+            self.status,
+            self.failure_count,
+            self.deactivated_at,
+            self.deactivation_reason,
+            self.force_password_change
+        ]);
+        digest(&format!("{profile}{state}"))
+    }
+
+    fn merge_profile(&self, user: &mut User, now: Time) {
+        let former_account = user.account_id.clone();
+        user.email = self.email.clone().or(user.email.take());
+        user.role = self.role.clone().unwrap_or_else(|| user.role.clone());
+        user.account_id = self.account_id.clone().or(former_account.clone());
+        user.settle_account(former_account.as_ref());
+        user.ship_to = self.ship_to.or(user.ship_to);
+        if let (None, Some(version)) = (&user.terms, &self.terms_version) {
+            let at = self.terms_accepted_at.unwrap_or(now);
+            user.terms = Some(TermsAcceptance {
+                version: version.clone(),
+                at,
+                address: self.terms_address.clone(),
+            });
+        }
+    }
+
+    /// False when the stored password is a newer one, which the file's flag is not about.
+    fn merge_password(
+        &self,
+        user: &mut User,
+        now: Time,
+        note: &mut dyn FnMut(&'static str),
+    ) -> bool {
+        if let Some(hash) = &self.password_hash {
+            // The digest recognises the file's hash even after a login has upgraded it.
+            let digest = digest(hash);
+            let is_known = user.password_hash.as_ref() == Some(hash)
+                || user.password_import.as_ref() == Some(&digest);
+            let is_newer = match self.password_changed_at {
+                _ if user.password_hash.is_none() => true,
+                Some(changed_at) if user.password_import.is_some() => {
+                    changed_at >= user.password_changed_at
+                }
+                Some(changed_at) => user.password_changed_at < changed_at && changed_at <= now,
+                None => user.password_import.is_some(),
+            };
+            if !is_known && !is_newer {
+                note("The stored password is newer than the file's, and was kept.");
+                return false;
+            }
+            if !is_known {
+                if user.password_hash.is_some() {
+                    note("The stored password was replaced by the file's.");
+                }
+                (user.password_hash, user.password_import) = (Some(hash.clone()), Some(digest));
+                (user.password_version, user.password_changed_at) =
+                    (user.password_version + 1, now);
+            }
+        }
+        if user.password_import.is_some() || user.password_hash.is_none() {
+            user.password_changed_at = self.password_changed_at.unwrap_or(user.password_changed_at);
+        }
+        true
+    }
+
+    fn merge_status(&self, user: &mut User, now: Time, note: &mut dyn FnMut(&'static str)) {
+        let reason = self
+            .deactivation_reason
+            .clone()
+            .unwrap_or_else(|| "Inactive in the imported file.".into());
+        let at = self.deactivated_at.unwrap_or(now);
+        match (user.deactivation.as_ref().map(|deactivation| deactivation.cause), self.status) {
+            (Some(DeactivationCause::Import), Some(Status::Active)) => user.reactivate(),
+            (Some(_), Some(Status::Active)) => {
+                return note(
+                    "The user is locked out or deactivated here, and stays so. `anteroom user activate` lifts that.",
+                );
+            }
+            // The file's own reason must outlast a lockout, which `login.unlock_after` would lift.
+            (Some(DeactivationCause::Lockout), Some(Status::Inactive))
+                if reason != LOCKOUT_REASON =>
+            {
+                user.deactivation =
+                    Some(Deactivation { cause: DeactivationCause::Admin, at, reason });
+            }
+            (Some(_), _) => return,
+            (None, Some(Status::Inactive)) => {
+                let cause = if reason == LOCKOUT_REASON {
+                    DeactivationCause::Lockout
+                } else {
+                    DeactivationCause::Import
+                };
+                user.deactivation = Some(Deactivation { cause, at, reason });
+            }
+            (None, _) => {}
+        }
+        user.failure_count = user.failure_count.max(self.failure_count.unwrap_or(0));
+    }
+}

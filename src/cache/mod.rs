@@ -1,0 +1,156 @@
+//! What each request needs, held in memory: blocks, messages and the sessions in use.
+//!
+//! The cache follows the store's change log. It is trusted only while it has been confirmed
+//! within the last second, and after everything that this process has itself committed.
+
+mod blocks;
+mod sessions;
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use parking_lot::{Mutex, RwLock};
+
+use self::blocks::BlockList;
+use self::sessions::SessionCache;
+use crate::model::error::Fault;
+use crate::model::{Block, Clock, Code, Time, TokenHash};
+use crate::store::{Change, Store};
+
+const TRUST_FOR: Duration = Duration::from_millis(750);
+const PATIENCE: Duration = Duration::from_secs(5);
+
+pub struct Cache {
+    store: Store,
+    clock: Clock,
+    session_idle: Duration,
+    state: RwLock<State>,
+    catching_up: tokio::sync::Mutex<()>,
+    unwritten_uses: Mutex<HashMap<TokenHash, Time>>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The last change applied.
+    serial: Option<i64>,
+    confirmed: Option<Confirmation>,
+    blocks: BlockList,
+    messages: HashMap<Code, String>,
+    sessions: SessionCache,
+}
+
+/// The start of the last look at the change log.
+#[derive(Clone, Copy)]
+struct Confirmation {
+    at: Time,
+    /// Orders it against requests, even if the clock is set back.
+    stamp: Time,
+    announcements: u64,
+}
+
+impl Cache {
+    pub fn new(store: Store, clock: Clock, session_idle: Duration) -> Self {
+        Self {
+            store,
+            clock,
+            session_idle,
+            state: RwLock::default(),
+            catching_up: tokio::sync::Mutex::default(),
+            unwritten_uses: Mutex::default(),
+        }
+    }
+
+    /// Usually free, since a chore keeps the cache confirmed. Call it before trusting a lookup.
+    pub async fn confirm_recent(&self) -> Result<(), Fault> {
+        let asked = self.clock.now();
+        // A confirmation from the future means that the clock was set back.
+        self.confirm(|last| {
+            asked - TRUST_FOR <= last.at && (last.at <= asked || last.at <= self.clock.now())
+        })
+        .await
+    }
+
+    pub async fn confirm_now(&self) -> Result<(), Fault> {
+        let asked = self.clock.stamp();
+        self.confirm(|last| last.stamp > asked).await
+    }
+
+    /// For a caller that has just read the newest serial itself.
+    pub async fn confirm_serial(&self, newest: i64) -> Result<(), Fault> {
+        let is_current = self.state.read().serial == Some(newest);
+        if is_current { Ok(()) } else { self.confirm_now().await }
+    }
+
+    async fn confirm(&self, recent_enough: impl Fn(Confirmation) -> bool) -> Result<(), Fault> {
+        let own = self.store.announcements();
+        let is_current = || {
+            self.state
+                .read()
+                .confirmed
+                .is_some_and(|last| recent_enough(last) && last.announcements >= own)
+        };
+        if is_current() {
+            return Ok(());
+        }
+        let take_turn = async {
+            let _turn = self.catching_up.lock().await;
+            if is_current() { Ok(()) } else { self.catch_up().await }
+        };
+        Box::pin(tokio::time::timeout(PATIENCE, take_turn))
+            .await
+            .map_err(|late| Fault::of("database", late))?
+    }
+
+    async fn catch_up(&self) -> Result<(), Fault> {
+        let confirmed = Confirmation {
+            at: self.clock.now(),
+            stamp: self.clock.stamp(),
+            announcements: self.store.announcements(),
+        };
+        let seen = self.state.read().serial;
+        let mut db = self.store.read();
+        let (serial, changes) = db.changes_after(seen).await?;
+
+        let everything = changes.contains(&Change::Everything);
+        let messages = match everything || changes.contains(&Change::Messages) {
+            true => Some(db.edited_messages().await?),
+            false => None,
+        };
+        let all_blocks = if everything { Some(BlockList::load(&mut db).await?) } else { None };
+        let ranges: Vec<_> = changes
+            .iter()
+            .filter_map(
+                |change| if let Change::Block(range) = change { Some(*range) } else { None },
+            )
+            .collect();
+        let changed_blocks = db.blocks_among(&ranges).await?;
+
+        let mut state = self.state.write();
+        if let Some(messages) = messages {
+            state.messages = messages;
+        }
+        if let Some(blocks) = all_blocks {
+            state.blocks = blocks;
+        }
+        ranges.into_iter().for_each(|range| state.blocks.remove(range));
+        changed_blocks.into_iter().for_each(|block| state.blocks.insert(block));
+        state.sessions.forget(&changes);
+        (state.serial, state.confirmed) = (Some(serial), Some(confirmed));
+        Ok(())
+    }
+
+    pub fn block_on(&self, address: IpAddr) -> Option<Block> {
+        self.state.read().blocks.covering(address, || self.clock.now())
+    }
+
+    /// Needs no confirmation: an outdated text is better than none.
+    pub fn message(&self, code: Code) -> String {
+        self.state
+            .read()
+            .messages
+            .get(&code)
+            .map_or(code.default_message(), String::as_str)
+            .to_owned()
+    }
+}

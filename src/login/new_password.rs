@@ -1,0 +1,60 @@
+//! The one way to set a password, whether at login, in a session, by recovery or by an admin.
+
+use crate::app::App;
+use crate::mail::letters;
+use crate::model::error::{Error, Result};
+use crate::model::{Secret, User};
+use crate::store::Tx;
+
+/// A password that has met the rules and been hashed, outside any transaction.
+pub struct NewPassword {
+    pub hash: String,
+    replaces_version: i64,
+}
+
+impl NewPassword {
+    pub async fn vet(app: &App, user: &User, password: &Secret) -> Result<Self> {
+        let personal = [
+            Some(user.id.to_string()),
+            user.email.clone(),
+            Some(app.settings.pages.site_name.clone()),
+        ];
+        Error::unless_no(
+            app.hasher.weaknesses(password, personal.into_iter().flatten().collect()).await?,
+        )?;
+
+        let history = app.settings.password.history;
+        let former = app.store.read().former_passwords(&user.key, history).await?;
+        for hash in user.password_hash.iter().chain(&former).take(history) {
+            if app.hasher.check(password, Some(hash)).await?.is_right() {
+                return Err(Error::rule(match history {
+                    1 => "Choose a password other than your current one.".into(),
+                    _ => format!("Choose a password that is not one of your last {history}."),
+                }));
+            }
+        }
+        Ok(Self { hash: app.hasher.hash(password).await?, replaces_version: user.password_version })
+    }
+
+    /// `before` is the user as `tx` read and locked them. Saving voids their sessions, tickets and links.
+    pub async fn store(self, app: &App, tx: &mut Tx, before: &User) -> Result<User> {
+        if before.password_version != self.replaces_version {
+            return Err(Error::conflict("The password was changed elsewhere at the same moment."));
+        }
+        let user = User {
+            password_hash: Some(self.hash),
+            password_version: before.password_version + 1,
+            password_changed_at: app.now(),
+            password_import: None,
+            force_password_change: false,
+            ..before.clone()
+        };
+        tx.save_user(before, &user).await?;
+        let oldest_kept = user.password_version + 1 - app.settings.password.history as i64;
+        tx.forget_passwords_before(&user.key, oldest_kept).await?;
+        if let Some(notice) = letters::password_changed(&app.settings, &user, app.now()) {
+            tx.queue(notice).await?;
+        }
+        Ok(user)
+    }
+}

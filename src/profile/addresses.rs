@@ -1,0 +1,35 @@
+//! One's own bill-tos and ship-tos.
+
+use crate::app::App;
+use crate::model::error::{Error, Result};
+use crate::model::{Address, AddressNumber, AuditEntry, Caller, Code, Identity, Session, User};
+
+/// The active ones, as of the account's last refresh.
+pub async fn active(app: &App, session: &Session) -> Result<Vec<Address>> {
+    let book = app.store.read().address_book(&session.identity.web_account_id).await?;
+    Ok(book.0.into_iter().filter(|address| address.status.is_active()).collect())
+}
+
+pub async fn choose_ship_to(
+    app: &App,
+    caller: &Caller,
+    session: &Session,
+    ship_to: AddressNumber,
+) -> Result<Identity> {
+    let account = &session.identity.web_account_id;
+    let mut tx = app.store.begin().await?;
+    // Holding the account keeps a refresh from retiring the address in between.
+    tx.account(account).await?;
+    let user = tx.user(&session.user).await?.ok_or(Code::NoLongerValid)?;
+    if !tx.address_book(account).await?.usable().any(|usable| usable.ship_to == ship_to) {
+        return Err(Error::rule(format!(
+            "{ship_to} is not one of your active shipping addresses under an active billing address."
+        )));
+    }
+    tx.save_user(&user, &User { ship_to: Some(ship_to), ..user.clone() }).await?;
+    let (session, _) = tx.session(session.hash).await?.ok_or(Code::NoLongerValid)?;
+    let entry = AuditEntry::own(app.now(), "ship_to.change", &user.id, caller);
+    tx.add_to_audit(&entry.detailing(ship_to));
+    tx.commit().await?;
+    Ok(session.identity)
+}

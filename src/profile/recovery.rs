@@ -1,0 +1,164 @@
+//! A lost password: a mailed link, and the user's answers where any are set.
+//! It never reactivates a user and never signs anyone in.
+
+use std::time::{Duration, Instant};
+
+use crate::app::App;
+use crate::login::{Answer, NewPassword, blur_duration, refuse_if_blocked};
+use crate::mail::letters;
+use crate::model::error::{Error, Result};
+use crate::model::{
+    AuditEntry, Caller, Code, Question, Secret, StoredAnswer, TokenHash, User, UserId, UserKey,
+};
+use crate::store::{RecoveryLink, Tx};
+
+const LINKS_PER_HOUR: i64 = 3;
+const TRIES_PER_LINK: i64 = 3;
+
+/// The reply and its timing are the same whether or not a mail goes out.
+pub async fn request(
+    app: &App,
+    caller: &Caller,
+    user_id: &str,
+    return_to: Option<&str>,
+) -> Result<()> {
+    let started = Instant::now();
+    refuse_if_blocked(app, caller.address).await?;
+    let pass = app.throttle.enter(caller.address).await?;
+    let mut tx = app.store.begin().await?;
+    if let Some(user) = tx.user(&UserKey::of(user_id)).await?
+        && send_link(app, &mut tx, &user, return_to).await?.is_ok()
+    {
+        tx.add_to_audit(&AuditEntry::new(
+            app.now(),
+            "recovery.request",
+            Some(&user.id),
+            Some(caller),
+        ));
+    }
+    tx.commit().await?;
+    drop(pass);
+    blur_duration(started).await;
+    Ok(())
+}
+
+/// The inner error says why no link was sent. `tx` must hold the user's lock.
+pub async fn send_link(
+    app: &App,
+    tx: &mut Tx,
+    user: &User,
+    return_to: Option<&str>,
+) -> Result<Result<(), &'static str>> {
+    if user.email.is_none() {
+        return Ok(Err("The user has no email address."));
+    }
+    if tx.recovery_links_since(&user.key, app.now() - Duration::from_hours(1)).await?
+        >= LINKS_PER_HOUR
+    {
+        return Ok(Err("The user has had three links within the hour."));
+    }
+    let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
+    let link =
+        tx.add_recovery_link(&user.key, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
+    if let Some(letter) = letters::recovery(&app.settings, user, link) {
+        tx.queue(letter).await?;
+    }
+    Ok(Ok(()))
+}
+
+async fn open_link(app: &App, token: &Secret) -> Result<(RecoveryLink, User)> {
+    let (mut db, hash) = (app.store.read(), TokenHash::of(token.expose()));
+    let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
+    let user = db.user(&link.user).await?.ok_or(Code::NoLongerValid)?;
+    Ok((link, user))
+}
+
+/// Does not use the link up: mail scanners open links.
+pub async fn questions(
+    app: &App,
+    caller: &Caller,
+    token: &Secret,
+) -> Result<(UserId, Vec<Question>)> {
+    refuse_if_blocked(app, caller.address).await?;
+    let mut db = app.store.read();
+    let (_, user) = open_link(app, token).await?;
+    Ok((user.id, db.answers(&user.key).await?.into_iter().map(|answer| answer.question).collect()))
+}
+
+/// Returns where the user was going when they asked for the link.
+pub async fn complete(
+    app: &App,
+    caller: &Caller,
+    token: &Secret,
+    answers: &[Answer],
+    password: &Secret,
+) -> Result<Option<String>> {
+    refuse_if_blocked(app, caller.address).await?;
+    let mut pass = app.throttle.enter(caller.address).await?;
+    let (link, user) = open_link(app, token).await?;
+    if let Err(refusal) = try_answers(app, caller, &link, &user, answers).await? {
+        pass.count_failure();
+        return Err(refusal);
+    }
+    let new_password = NewPassword::vet(app, &user, password).await?;
+
+    let mut tx = app.store.begin().await?;
+    let user = tx.user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    if tx.is_recovery_link_void(link.id).await? {
+        return Err(Code::NoLongerValid.into());
+    }
+    new_password.store(app, &mut tx, &user).await?;
+    tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller));
+    tx.commit().await?;
+    Ok(link.return_to)
+}
+
+/// A try is spent before the answers are checked, and given back if they are right,
+/// so that parallel guesses gain nothing. The inner error is for wrong answers.
+async fn try_answers(
+    app: &App,
+    caller: &Caller,
+    link: &RecoveryLink,
+    user: &User,
+    given: &[Answer],
+) -> Result<Result<()>> {
+    let stored = app.store.read().answers(&user.key).await?;
+    if stored.is_empty() {
+        return Ok(Ok(()));
+    }
+    let mut tx = app.store.begin().await?;
+    let tries_left = tx.add_recovery_tries(link.id, -1).await?.ok_or(Code::NoLongerValid)?;
+    tx.commit().await?;
+
+    let right = all_right(app, &stored, given).await?;
+    let mut tx = app.store.begin().await?;
+    if right {
+        tx.add_recovery_tries(link.id, 1).await?;
+    } else {
+        tx.add_to_audit(&AuditEntry::new(
+            app.now(),
+            "recovery.wrong_answers",
+            Some(&user.id),
+            Some(caller),
+        ));
+    }
+    tx.commit().await?;
+    Ok(match (right, tries_left) {
+        (true, _) => Ok(()),
+        (false, 0) => Err(Error::rule(
+            "The answers do not match, and this link no longer works. Ask for a new one.",
+        )),
+        (false, _) => Err(Error::rule("The answers do not match the ones you gave before.")),
+    })
+}
+
+/// Checks every answer, so that time does not tell which was wrong.
+async fn all_right(app: &App, stored: &[StoredAnswer], given: &[Answer]) -> Result<bool> {
+    let mut right = true;
+    for StoredAnswer { question, hash } in stored {
+        let answer = given.iter().find(|answer| answer.question_id == question.id);
+        let answer = answer.map(|answer| answer.answer.clone()).unwrap_or_default();
+        right &= app.hasher.check_answer(&answer, hash).await?;
+    }
+    Ok(right)
+}

@@ -1,0 +1,125 @@
+//! Everything that costs a hash. It runs on its own threads and never inside a transaction.
+
+mod argon;
+mod formats;
+mod policy;
+mod workers;
+
+use std::sync::Arc;
+
+pub use formats::StoredHash;
+use unicode_normalization::UnicodeNormalization;
+
+use self::argon::{Argon2Hash, Engine};
+use self::workers::Workers;
+use crate::model::error::Fault;
+use crate::model::{Secret, text};
+use crate::settings::PasswordSettings;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    Wrong,
+    Right,
+    /// Right, but stored in a weaker form than the settings ask for.
+    RightButOutdated,
+}
+
+impl Check {
+    pub fn is_right(self) -> bool {
+        self != Self::Wrong
+    }
+}
+
+pub struct Hasher {
+    workers: Workers,
+    /// Has the settings' cost, and matches no password.
+    decoy: Arc<Argon2Hash>,
+    min_length: usize,
+}
+
+impl Hasher {
+    pub fn start(settings: &PasswordSettings) -> Result<Self, Fault> {
+        Ok(Self {
+            workers: Workers::start(settings.max_queue)?,
+            decoy: Arc::new(Argon2Hash::decoy(settings.memory_kib, settings.iterations)?),
+            min_length: settings.min_length,
+        })
+    }
+
+    pub async fn hash(&self, password: &Secret) -> Result<String, Fault> {
+        let (password, params) = (composed(password), self.decoy.params.clone());
+        self.workers
+            .run(move |engine| engine.new_hash(params, password.expose().as_bytes()))
+            .await?
+    }
+
+    /// No stored hash, or a cheap one, costs as much as a current one, so time tells nothing.
+    pub async fn check(&self, typed: &Secret, stored: Option<&str>) -> Result<Check, Fault> {
+        let stored = stored.map(StoredHash::parse).transpose();
+        let stored = stored.map_err(|why| Fault::of("a stored password hash", why))?;
+        let (typed, decoy) = (typed.clone(), Arc::clone(&self.decoy));
+        self.workers.run(move |engine| check(engine, &typed, stored.as_ref(), &decoy)).await?
+    }
+
+    pub async fn hash_answer(&self, answer: &Secret) -> Result<String, Fault> {
+        self.hash(&plain_answer(answer)).await
+    }
+
+    pub async fn check_answer(&self, answer: &Secret, stored: &str) -> Result<bool, Fault> {
+        Ok(self.check(&plain_answer(answer), Some(stored)).await?.is_right())
+    }
+
+    /// Why this may not be a new password, leaving history aside. `personal` is what a guesser knows.
+    pub async fn weaknesses(
+        &self,
+        password: &Secret,
+        personal: Vec<String>,
+    ) -> Result<Vec<String>, Fault> {
+        let (password, min_length) = (composed(password), self.min_length);
+        self.workers
+            .run(move |_| policy::weaknesses(password.expose(), min_length, &personal))
+            .await
+    }
+
+    pub fn threads(&self) -> usize {
+        self.workers.threads
+    }
+
+    pub fn queue_depth(&self) -> usize {
+        self.workers.waiting()
+    }
+}
+
+fn check(
+    engine: &mut Engine,
+    typed: &Secret,
+    stored: Option<&StoredHash>,
+    decoy: &Argon2Hash,
+) -> Result<Check, Fault> {
+    let current = matches!(stored, Some(StoredHash::Argon2(hash)) if hash.is_as_strong_as(decoy));
+    // We hash the composed form, but an imported hash was made from the password as typed.
+    let composed = composed(typed);
+    let mut spellings = vec![composed.expose(), typed.expose()];
+    spellings.dedup();
+
+    let mut check = Check::Wrong;
+    for (index, spelling) in spellings.into_iter().enumerate() {
+        if !current {
+            std::hint::black_box(engine.matches(decoy, spelling.as_bytes())?);
+        }
+        if let Some(stored) = stored
+            && stored.matches(engine, spelling)?
+        {
+            check = if current && index == 0 { Check::Right } else { Check::RightButOutdated };
+        }
+    }
+    Ok(check)
+}
+
+fn composed(password: &Secret) -> Secret {
+    Secret::new(password.expose().nfc().collect::<String>())
+}
+
+fn plain_answer(answer: &Secret) -> Secret {
+    Secret::new(text::fold(answer.expose()).split_whitespace().collect::<String>())
+}

@@ -1,0 +1,99 @@
+//! One hashing thread per core, at a lower priority than the threads that answer requests.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::{Condvar, Mutex};
+use tokio::sync::oneshot;
+
+use super::argon::{self, Engine};
+use crate::model::error::Fault;
+
+/// A thread with nothing to do for this long gives its buffer back.
+const KEEP_BUFFER: Duration = Duration::from_secs(5);
+
+type Job = Box<dyn FnOnce(&mut Engine) + Send>;
+
+#[derive(Default)]
+struct Queue {
+    /// `None` tells a thread to stop.
+    jobs: Mutex<VecDeque<Option<Job>>>,
+    filled: Condvar,
+}
+
+pub struct Workers {
+    queue: Arc<Queue>,
+    capacity: usize,
+    pub threads: usize,
+}
+
+impl Workers {
+    pub fn start(capacity: usize) -> Result<Self, Fault> {
+        argon::self_check();
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let workers = Self { queue: Arc::default(), capacity: capacity + 2 * threads, threads };
+        for _ in 0..threads {
+            let queue = Arc::clone(&workers.queue);
+            let spawned =
+                std::thread::Builder::new().name("hash".into()).spawn(move || work(&queue));
+            spawned.map_err(|error| Fault::of("starting a hashing thread", error))?;
+        }
+        Ok(workers)
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Engine) -> T + Send + 'static,
+    ) -> Result<T, Fault> {
+        let (reply, result) = oneshot::channel();
+        {
+            let mut jobs = self.queue.jobs.lock();
+            if jobs.len() >= self.capacity {
+                return Err(Fault::of("overload", "the hashing queue is full"));
+            }
+            jobs.push_back(Some(Box::new(move |engine| drop(reply.send(job(engine))))));
+        }
+        self.queue.filled.notify_one();
+        result.await.map_err(|_| Fault::of("password hashing", "the job crashed"))
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.queue.jobs.lock().len()
+    }
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.queue.jobs.lock().extend((0..self.threads).map(|_| None));
+        self.queue.filled.notify_all();
+    }
+}
+
+fn work(queue: &Queue) {
+    lower_priority();
+    let mut engine = Engine::default();
+    loop {
+        let mut jobs = queue.jobs.lock();
+        if jobs.is_empty() {
+            queue.filled.wait_for(&mut jobs, KEEP_BUFFER);
+        }
+        let next = jobs.pop_front();
+        drop(jobs);
+        match next {
+            // A panic fails its own request, through the dropped reply, and not the thread.
+            Some(Some(job)) => drop(catch_unwind(AssertUnwindSafe(|| job(&mut engine)))),
+            Some(None) => return,
+            None => engine = Engine::default(),
+        }
+    }
+}
+
+/// Only Linux has a nice value per thread.
+fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!(%error, "hashing keeps its normal priority");
+    }
+}

@@ -1,0 +1,5 @@
+//! What a process shares out and counts.
+
+pub mod metrics;
+pub mod pool;
+pub mod throttle;

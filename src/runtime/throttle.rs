@@ -1,0 +1,187 @@
+//! Decides who may make us hash: a bound on requests under way, and on failures per address.
+//!
+//! An attempt under way holds one of its address's remaining failures, and others wait for it.
+//! So parallel guesses cannot overshoot the limit, and parallel right passwords all pass.
+
+use std::collections::{HashMap, VecDeque};
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::sync::{Notify, Semaphore, SemaphorePermit};
+
+use crate::model::error::{Error, Fault, Result};
+use crate::model::{Clock, Time, network};
+
+const WINDOW: Duration = Duration::from_mins(1);
+const MAX_ADDRESSES: usize = 50_000;
+
+pub struct Throttle {
+    limit: usize,
+    places: Semaphore,
+    /// For those who wait behind their own address, so that one address cannot take every place.
+    waiting_room: Semaphore,
+    buckets: Mutex<HashMap<IpAddr, Bucket>>,
+    clock: Clock,
+}
+
+#[derive(Default)]
+struct Bucket {
+    failures: VecDeque<Time>,
+    under_way: usize,
+    /// Made when the first attempt has to wait.
+    vacancy: Option<Arc<Notify>>,
+    refusal_noted_at: Option<Time>,
+}
+
+impl Bucket {
+    fn forget_old(&mut self, now: Time) {
+        while self.failures.pop_front_if(|at| *at + WINDOW <= now).is_some() {}
+    }
+}
+
+/// Held for the length of one attempt.
+pub struct Pass<'a> {
+    throttle: &'a Throttle,
+    address: IpAddr,
+    failed: bool,
+    _place: Option<SemaphorePermit<'a>>,
+}
+
+impl Throttle {
+    pub fn new(failures_per_minute: usize, max_under_way: usize, clock: Clock) -> Self {
+        Self {
+            limit: failures_per_minute,
+            places: Semaphore::new(max_under_way),
+            waiting_room: Semaphore::new(max_under_way),
+            buckets: Mutex::default(),
+            clock,
+        }
+    }
+
+    pub async fn enter(&self, address: IpAddr) -> Result<Pass<'_>> {
+        let address = network::subscriber(address);
+        let overload = |_| Fault::of("overload", "password.max_queue logins are already waiting");
+        let mut seat = None;
+        while let Some(vacancy) = self.reserve(address)? {
+            if seat.is_none() {
+                seat = Some(self.waiting_room.try_acquire().map_err(overload)?);
+            }
+            vacancy.await;
+        }
+        let mut pass = Pass { throttle: self, address, failed: false, _place: None };
+        pass._place = Some(self.places.try_acquire().map_err(overload)?);
+        Ok(pass)
+    }
+
+    /// `Some` is what to wait for before trying again.
+    fn reserve(&self, address: IpAddr) -> Result<Option<impl Future<Output = ()> + use<>>> {
+        if self.limit == 0 {
+            return Ok(None);
+        }
+        let now = self.clock.now();
+        let mut buckets = self.buckets.lock();
+        if buckets.len() >= MAX_ADDRESSES {
+            make_room(&mut buckets, now);
+        }
+        let bucket = buckets.entry(address).or_default();
+        bucket.forget_old(now);
+        if let Some(oldest) =
+            bucket.failures.front().filter(|_| bucket.failures.len() >= self.limit)
+        {
+            return Err(Error::Throttled { retry_after: (*oldest + WINDOW).since(now) });
+        }
+        if bucket.failures.len() + bucket.under_way < self.limit {
+            bucket.under_way += 1;
+            return Ok(None);
+        }
+        // Enabled under the lock, so that no vacancy is missed.
+        let mut vacancy =
+            Box::pin(Arc::clone(bucket.vacancy.get_or_insert_default()).notified_owned());
+        vacancy.as_mut().enable();
+        Ok(Some(vacancy))
+    }
+
+    /// True once a minute per throttled address, so that recording refusals cannot become the flood.
+    pub fn is_refusal_news(&self, address: IpAddr) -> bool {
+        let now = self.clock.now();
+        let mut buckets = self.buckets.lock();
+        let Some(bucket) = buckets.get_mut(&network::subscriber(address)) else { return false };
+        let news = bucket.refusal_noted_at.is_none_or(|at| at + WINDOW <= now);
+        if news {
+            bucket.refusal_noted_at = Some(now);
+        }
+        news
+    }
+}
+
+/// Keeps the half with the most failures, so that new addresses cannot wash out a throttled one.
+fn make_room(buckets: &mut HashMap<IpAddr, Bucket>, now: Time) {
+    let mut idle = Vec::new();
+    for (address, bucket) in buckets.iter_mut().filter(|(_, bucket)| bucket.under_way == 0) {
+        bucket.forget_old(now);
+        idle.push((bucket.failures.len(), *address));
+    }
+    idle.sort_unstable_by_key(|(failures, _)| *failures);
+    for (_, address) in idle.iter().take(MAX_ADDRESSES / 2) {
+        if let Some(vacancy) = buckets.remove(address).and_then(|bucket| bucket.vacancy) {
+            vacancy.notify_waiters();
+        }
+    }
+}
+
+impl Pass<'_> {
+    pub fn count_failure(&mut self) {
+        self.failed = true;
+    }
+}
+
+impl Drop for Pass<'_> {
+    fn drop(&mut self) {
+        let mut buckets = self.throttle.buckets.lock();
+        let Some(bucket) = buckets.get_mut(&self.address) else { return };
+        bucket.under_way -= 1;
+        if self.failed {
+            bucket.failures.push_back(self.throttle.clock.now());
+        }
+        match &bucket.vacancy {
+            Some(vacancy) if bucket.under_way == 0 => vacancy.notify_waiters(),
+            Some(vacancy) => vacancy.notify_one(),
+            None => {}
+        }
+        if bucket.under_way == 0 && bucket.failures.is_empty() {
+            buckets.remove(&self.address);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn one_address_cannot_crowd_out_the_others() {
+        use futures_util::FutureExt;
+        let throttle = Throttle::new(1, 5, Clock::manual(0));
+        let mut flood: Vec<_> =
+            (0..20).map(|_| Box::pin(throttle.enter([203, 0, 113, 9].into()))).collect();
+        let polled: Vec<_> = flood.iter_mut().map(|attempt| attempt.now_or_never()).collect();
+        assert_eq!(polled.iter().filter(|result| result.is_none()).count(), 5);
+        assert!(throttle.enter([198, 51, 100, 1].into()).await.is_ok());
+    }
+
+    #[tokio::test]
+    async fn memory_is_bounded_and_a_throttled_address_outlasts_a_flood_of_new_ones() {
+        let throttle = Throttle::new(3, 10, Clock::manual(0));
+        let guesser = IpAddr::from([203, 0, 113, 9]);
+        for _ in 0..3 {
+            throttle.enter(guesser).await.unwrap().count_failure();
+        }
+        for other in 0..3 * MAX_ADDRESSES as u32 {
+            throttle.enter(other.to_be_bytes().into()).await.unwrap().count_failure();
+        }
+        assert!(throttle.buckets.lock().len() <= MAX_ADDRESSES);
+        assert!(matches!(throttle.enter(guesser).await, Err(Error::Throttled { .. })));
+    }
+}

@@ -1,0 +1,83 @@
+//! The state of the database, the ERP and the mail server.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::app::App;
+use crate::model::error::Fault;
+use crate::store::Backlog;
+
+/// Anyone may ask, and each probe is a commit, so an answer is reused for this long.
+const REUSE_PROBE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum HealthState {
+    Ok,
+    Degraded,
+    Down,
+    NotConfigured,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Health {
+    /// `down` without the database; `degraded` without the ERP or mail.
+    pub status: HealthState,
+    pub database: HealthState,
+    pub erp: HealthState,
+    pub mail: HealthState,
+}
+
+pub async fn is_ready(app: &App) -> bool {
+    let mut last = app.database_probe.0.lock().await;
+    if let Some((at, ready)) = *last
+        && (at..at + REUSE_PROBE).contains(&app.now())
+    {
+        return ready;
+    }
+    let probe = in_time(app.store.prove_writable()).await;
+    if let Err(fault) = &probe {
+        tracing::error!(error = fault.0, "not ready");
+    }
+    last.insert((app.now(), probe.is_ok())).1
+}
+
+async fn in_time<T>(work: impl Future<Output = Result<T, Fault>>) -> Result<T, Fault> {
+    tokio::time::timeout(PATIENCE, work).await.map_err(|late| Fault::of("database", late))?
+}
+
+async fn backlog(app: &App) -> Option<Backlog> {
+    in_time(app.store.read().mail_backlog()).await.ok()
+}
+
+pub async fn report(app: &App) -> Health {
+    let state = |up| if up { HealthState::Ok } else { HealthState::Down };
+    let (ready, backlog) = tokio::join!(is_ready(app), backlog(app));
+    let erp = app.erp.as_ref().map(|erp| erp.state().error().is_none());
+    let mail = app.courier.as_ref().map(|_| backlog.is_some_and(|mail| mail.last_error.is_none()));
+    let degraded = ready && [erp, mail].contains(&Some(false));
+    Health {
+        status: if degraded { HealthState::Degraded } else { state(ready) },
+        database: state(ready),
+        erp: erp.map_or(HealthState::NotConfigured, state),
+        mail: mail.map_or(HealthState::NotConfigured, state),
+    }
+}
+
+/// Reads the gauges, then writes everything in Prometheus's format.
+pub async fn metrics(app: &App) -> String {
+    let metrics = &app.metrics;
+    let backlog = backlog(app).await;
+    metrics.database_up.set(backlog.is_some().into());
+    if let Some(backlog) = backlog {
+        metrics.outbox_depth.set(backlog.waiting);
+    }
+    metrics.hash_queue.set(app.hasher.queue_depth() as i64);
+    metrics
+        .erp_breaker_open
+        .set(app.erp.as_ref().is_some_and(|erp| erp.state().is_breaker_open()).into());
+    metrics.encode()
+}

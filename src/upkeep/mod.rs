@@ -1,0 +1,4 @@
+//! Keeping the service itself going.
+
+pub mod chores;
+pub mod health;
