@@ -1,43 +1,32 @@
 //! The HTTP service. Handlers translate; the use cases decide.
 
 mod api;
-mod client_ip;
+mod common;
 mod console;
-mod cookies;
-mod cross_site;
-mod edge;
-mod errors;
-mod input;
 mod openapi;
 mod pages;
-mod paging;
 mod proxy;
 mod server;
 
-use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::State;
 use axum::middleware::from_fn_with_state;
 use axum::routing::get;
+pub use common::Peer;
 pub use server::{bind, serve};
 
+use self::common::{assets, edge, errors};
 use crate::app::App;
 use crate::model::Code;
 use crate::model::error::Error;
-
-type Shared = State<Arc<App>>;
-
-/// The other end of the TCP connection.
-#[derive(Clone, Copy)]
-pub struct Peer(pub IpAddr);
 
 pub fn router(app: &Arc<App>) -> Router {
     let (api, document) = api::routes(app).split_for_parts();
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
-        .merge(pages::routes(app))
+        .merge(pages::routes())
+        .merge(assets::routes(&app.settings.pages))
         .merge(console::routes(app))
         .fallback(async || Error::from(Code::NotFound))
         .layer(from_fn_with_state(edge::Guard::new(app), edge::guard))

@@ -9,7 +9,7 @@ use serde_json::json;
 use utoipa::OpenApi;
 
 use super::api::{health, login};
-use super::errors::Denial;
+use super::common::errors::Denial;
 use super::proxy;
 use crate::app::App;
 use crate::settings::Settings;

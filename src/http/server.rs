@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 use tower::Service;
 
 use super::Peer;
-use super::edge::CLIENT_PATIENCE;
+use super::common::edge::CLIENT_PATIENCE;
 use crate::app::App;
 use crate::model::error::Fault;
 use crate::upkeep::chores;

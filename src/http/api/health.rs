@@ -6,7 +6,7 @@ use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::Shared;
+use crate::http::common::Shared;
 use crate::model::Code;
 use crate::model::error::Result;
 use crate::upkeep::health::{self, Health, HealthState};

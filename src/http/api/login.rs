@@ -6,23 +6,13 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoResponses, ToSchema};
 
 use crate::app::App;
-use crate::http::errors::Denial;
-use crate::http::input::{Input, typed_user_id};
-use crate::http::{Shared, cookies};
+use crate::http::common::bodies::Credentials;
+use crate::http::common::errors::Denial;
+use crate::http::common::input::Input;
+use crate::http::common::{Shared, cookies};
 use crate::login::{self, Answer, Completion, Details, Outcome, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Identity, Secret, Time};
-
-#[derive(Deserialize, ToSchema)]
-pub struct Credentials {
-    #[serde(deserialize_with = "typed_user_id")]
-    #[schema(max_length = 256)]
-    pub user_id: String,
-    #[schema(value_type = String, max_length = 1024, format = Password)]
-    pub password: Secret,
-    /// A local path, or a URL on an allowed host.
-    pub return_to: Option<String>,
-}
 
 #[derive(Deserialize, ToSchema)]
 pub struct TermsRequest {

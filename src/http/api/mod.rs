@@ -1,10 +1,10 @@
 //! The JSON routes. Each is registered once, for the router and the OpenAPI document together.
 
-pub mod admin;
+mod admin;
 pub mod health;
 pub mod login;
-pub mod recovery;
-pub mod session;
+mod recovery;
+mod session;
 
 use std::sync::Arc;
 

@@ -4,21 +4,13 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::Shared;
-use crate::http::input::{Input, typed_user_id};
+use crate::http::common::Shared;
+use crate::http::common::bodies::RecoveryRequest;
+use crate::http::common::input::Input;
 use crate::login::Answer;
 use crate::model::error::Result;
 use crate::model::{Caller, Question, Secret};
 use crate::profile::recovery;
-
-#[derive(Deserialize, ToSchema)]
-pub struct RecoveryRequest {
-    #[serde(deserialize_with = "typed_user_id")]
-    #[schema(max_length = 256)]
-    pub user_id: String,
-    /// Where the login after the recovery page should lead.
-    pub return_to: Option<String>,
-}
 
 #[derive(Deserialize, ToSchema)]
 pub struct Link {

@@ -4,8 +4,9 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::input::{Input, SignedIn};
-use crate::http::{Shared, cookies};
+use crate::http::common::bodies::ShipToChoice;
+use crate::http::common::input::{Input, SignedIn};
+use crate::http::common::{Shared, cookies};
 use crate::model::error::Result;
 use crate::model::{Address, AddressKind, AddressNumber, Caller, Identity, Secret, Time};
 use crate::profile::{addresses, password, sessions};
@@ -31,13 +32,6 @@ pub struct PasswordChange {
     current_password: Secret,
     #[schema(value_type = String, max_length = 1024, format = Password)]
     new_password: Secret,
-}
-
-#[derive(Deserialize, ToSchema)]
-pub struct ShipToChoice {
-    /// `address_number` is taken as another name for it.
-    #[serde(alias = "address_number")]
-    pub ship_to: AddressNumber,
 }
 
 /// Who is signed in

@@ -16,9 +16,9 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use serde::Deserialize;
 
-use super::pages::{self, Frame};
-use super::paging::{Page, Paging};
-use super::{Shared, cookies};
+use super::common::frame::{Frame, to_login_or};
+use super::common::paging::{Page, Paging};
+use super::common::{Shared, assets, cookies};
 use crate::admin::{self, Actor};
 use crate::app::App;
 use crate::model::error::{Error, Result};
@@ -57,7 +57,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         .route_layer(from_fn_with_state(Arc::clone(app), require_admin))
         .route(
             "/assets/console.css",
-            pages::asset("text/css; charset=utf-8", include_str!("console.css")),
+            assets::asset("text/css; charset=utf-8", include_str!("console.css")),
         )
 }
 
@@ -73,7 +73,7 @@ async fn require_admin(
             head.extensions.insert(actor);
             next.run(Request::from_parts(head, body)).await
         }
-        Err(error) => pages::to_login_or(&app, &head, error),
+        Err(error) => to_login_or(&app, &head, error),
     }
 }
 

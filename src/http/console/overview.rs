@@ -3,7 +3,7 @@ use axum::response::Response;
 
 use super::Console;
 use crate::admin::overview::{self, Hour, Overview};
-use crate::http::pages::Frame;
+use crate::http::common::frame::Frame;
 use crate::model::error::Result;
 
 #[derive(Template)]

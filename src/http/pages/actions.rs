@@ -9,12 +9,12 @@ use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 
-use super::Frame;
 use super::fields::Fields;
 use super::login::{self as login_page, PageQuery};
 use crate::app::App;
-use crate::http::cookies;
-use crate::http::input::{Input, SignedIn};
+use crate::http::common::cookies;
+use crate::http::common::frame::Frame;
+use crate::http::common::input::{Input, SignedIn};
 use crate::login::{self, Completion, Details, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Question, Secret};

@@ -4,11 +4,11 @@ use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 
-use super::Frame;
 use crate::app::App;
-use crate::http::api::login::Credentials;
-use crate::http::input::Input;
-use crate::http::{Shared, cookies};
+use crate::http::common::bodies::Credentials;
+use crate::http::common::frame::Frame;
+use crate::http::common::input::Input;
+use crate::http::common::{Shared, cookies};
 use crate::login::{self, Outcome};
 use crate::model::Caller;
 

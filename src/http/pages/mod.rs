@@ -1,25 +1,20 @@
 //! The pages that end users see. They call the same use cases as the JSON routes.
 
 mod actions;
-mod assets;
 mod fields;
-mod frame;
 mod login;
 mod recovery;
 mod signed_in;
 
 use std::sync::Arc;
 
-pub use assets::asset;
 use axum::Router;
 use axum::routing::{get, post};
-pub use frame::{Frame, content_security_policy, error_page};
-pub use signed_in::to_login_or;
 
 use crate::app::App;
 use crate::model::Action;
 
-pub fn routes(app: &App) -> Router<Arc<App>> {
+pub fn routes() -> Router<Arc<App>> {
     Router::new()
         .route("/", get(signed_in::home))
         .route("/login", get(login::show).post(login::submit))
@@ -37,5 +32,4 @@ pub fn routes(app: &App) -> Router<Arc<App>> {
         .route("/recovery", get(recovery::show_request).post(recovery::submit_request))
         .route("/recovery/complete", get(recovery::show_link).post(recovery::submit_link))
         .route("/ship-to", post(signed_in::submit_ship_to))
-        .merge(assets::routes(&app.settings.pages))
 }

@@ -3,13 +3,13 @@ use axum::extract::{Query, State};
 use axum::response::Response;
 use serde::Deserialize;
 
-use super::Frame;
 use super::fields::Fields;
 use super::login::PageQuery;
 use crate::app::App;
-use crate::http::Shared;
-use crate::http::api::recovery::RecoveryRequest;
-use crate::http::input::Input;
+use crate::http::common::Shared;
+use crate::http::common::bodies::RecoveryRequest;
+use crate::http::common::frame::Frame;
+use crate::http::common::input::Input;
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, Question, Secret};
 use crate::profile::recovery;

@@ -8,15 +8,15 @@ use axum::http::HeaderMap;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 
-use super::Frame;
 use super::fields::Fields;
 use super::login::{self, PageQuery};
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
-use crate::http::api::session::ShipToChoice;
-use crate::http::input::{Input, SignedIn};
-use crate::http::{Shared, cookies};
-use crate::model::error::{Error, Result};
+use crate::http::common::bodies::ShipToChoice;
+use crate::http::common::frame::{Frame, to_login_or};
+use crate::http::common::input::{Input, SignedIn};
+use crate::http::common::{Shared, cookies};
+use crate::model::error::Result;
 use crate::model::{
     Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session,
 };
@@ -39,17 +39,6 @@ impl FromRequestParts<Arc<App>> for Visitor {
             .map(|SignedIn(session)| Self(session))
             .map_err(|error| to_login_or(app, head, error))
     }
-}
-
-/// The login page if what is missing is a session, and otherwise the error.
-pub fn to_login_or(app: &App, head: &Parts, error: Error) -> Response {
-    if error.code() != Code::NoLongerValid {
-        return error.into_response();
-    }
-    let frame = Frame::new(app);
-    let here = head.uri.path_and_query().filter(|here| head.method.is_safe() && here.path() != "/");
-    let here = here.map(|here| frame.path(here.as_str()));
-    frame.returning_to(here.as_deref()).redirect("/login")
 }
 
 #[derive(Template)]

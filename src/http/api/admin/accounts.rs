@@ -7,9 +7,9 @@ use utoipa::ToSchema;
 use crate::admin::Actor;
 use crate::admin::accounts::{self, AccountDetail, AccountView};
 use crate::admin::refresh;
-use crate::http::Shared;
-use crate::http::input::Input;
-use crate::http::paging::{Page, Paging};
+use crate::http::common::Shared;
+use crate::http::common::input::Input;
+use crate::http::common::paging::{Page, Paging};
 use crate::model::error::Result;
 use crate::model::{Address, AddressNumber, Status};
 

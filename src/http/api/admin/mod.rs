@@ -1,7 +1,7 @@
 //! `/v1/admin`. One layer guards every route in it.
 
 mod accounts;
-pub mod site;
+mod site;
 mod users;
 
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use utoipa_axum::routes;
 
 use crate::admin;
 use crate::app::App;
-use crate::http::{Shared, cookies};
+use crate::http::common::{Shared, cookies};
 use crate::model::error::Result;
 use crate::model::{Caller, TokenHash};
 

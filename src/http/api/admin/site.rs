@@ -4,55 +4,20 @@ use axum::extract::{Path, Query, State};
 use axum::http::StatusCode;
 use axum::{Extension, Json};
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 
 use crate::admin::messages::{self, MessageView};
 use crate::admin::{self, Actor, blocks};
-use crate::app::App;
-use crate::http::Shared;
-use crate::http::input::Input;
-use crate::http::paging::{Page, Paging};
-use crate::model::error::{Error, Result};
-use crate::model::{AuditEntry, Block, text};
-
-#[derive(Default, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct NewBlock {
-    #[schema(example = "203.0.113.0/24")]
-    pub range: String,
-    #[serde(default)]
-    pub reason: String,
-    /// Such as `30m` or `7d`. Without one, the block lasts until it is removed.
-    #[serde(default)]
-    pub duration: String,
-}
-
-impl NewBlock {
-    pub async fn add(&self, app: &App, actor: &Actor) -> Result<Block> {
-        let lasting =
-            (!self.duration.trim().is_empty()).then(|| text::parse_duration(&self.duration));
-        let lasting = lasting.transpose().map_err(|why| Error::rule(format!("duration: {why}")))?;
-        blocks::add(app, actor, &self.range, &self.reason, lasting).await
-    }
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct Range {
-    #[param(example = "203.0.113.0/24")]
-    pub range: String,
-}
+use crate::http::common::Shared;
+use crate::http::common::bodies::{AboutUser, NewBlock, Range};
+use crate::http::common::input::Input;
+use crate::http::common::paging::{Page, Paging};
+use crate::model::error::Result;
+use crate::model::{AuditEntry, Block};
 
 #[derive(Deserialize, ToSchema)]
 pub struct MessageText {
     message: String,
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct AboutUser {
-    /// Only entries about this user.
-    pub user_id: Option<String>,
 }
 
 /// Search the blocks in force

@@ -8,9 +8,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::admin::Actor;
 use crate::admin::users::{self, Profile, UserChange, UserView};
-use crate::http::Shared;
-use crate::http::input::Input;
-use crate::http::paging::{Page, Paging};
+use crate::http::common::Shared;
+use crate::http::common::input::Input;
+use crate::http::common::paging::{Page, Paging};
 use crate::login::{self, Explanation};
 use crate::model::error::{Error, Result};
 use crate::model::{AccountId, Secret, Status};

@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::any;
 use percent_encoding::{AsciiSet, CONTROLS, percent_encode, utf8_percent_encode};
 
-use super::{Shared, client_ip, cookies, errors};
+use super::common::{Shared, client_ip, cookies, errors};
 use crate::app::App;
 use crate::login;
 use crate::model::error::{Error, Result};

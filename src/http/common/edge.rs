@@ -11,7 +11,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 
-use super::{client_ip, cross_site, errors, pages};
+use super::{client_ip, cross_site, errors, frame};
 use crate::app::App;
 use crate::model::Caller;
 use crate::model::error::{Error, Fault};
@@ -29,7 +29,7 @@ pub struct Guard {
 
 impl Guard {
     pub fn new(app: &Arc<App>) -> Self {
-        Self { app: Arc::clone(app), policy: pages::content_security_policy(&app.settings) }
+        Self { app: Arc::clone(app), policy: frame::content_security_policy(&app.settings) }
     }
 }
 

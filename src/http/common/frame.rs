@@ -1,13 +1,14 @@
 //! What every page shares: the site's look, the message at the top, and the way it is sent.
 
 use askama::Template;
+use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
+use super::errors::Denial;
 use crate::app::App;
-use crate::http::errors::Denial;
 use crate::model::error::{Error, Fault};
-use crate::model::text;
+use crate::model::{Code, text};
 use crate::settings::Settings;
 
 pub struct Frame<'a> {
@@ -94,7 +95,7 @@ impl<'a> Frame<'a> {
 }
 
 #[derive(Template)]
-#[template(path = "pages/error.html")]
+#[template(path = "common/error.html")]
 struct ErrorPage<'a> {
     frame: &'a Frame<'a>,
     title: &'static str,
@@ -122,4 +123,15 @@ pub fn content_security_policy(settings: &Settings) -> HeaderValue {
         targets.collect::<String>()
     );
     HeaderValue::try_from(policy).unwrap_or(HeaderValue::from_static("default-src 'none'"))
+}
+
+/// The login page if what is missing is a session, and otherwise the error.
+pub fn to_login_or(app: &App, head: &Parts, error: Error) -> Response {
+    if error.code() != Code::NoLongerValid {
+        return error.into_response();
+    }
+    let frame = Frame::new(app);
+    let here = head.uri.path_and_query().filter(|here| head.method.is_safe() && here.path() != "/");
+    let here = here.map(|here| frame.path(here.as_str()));
+    frame.returning_to(here.as_deref()).redirect("/login")
 }

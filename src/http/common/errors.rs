@@ -11,7 +11,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Shared, pages};
+use super::{Shared, frame};
 use crate::app::App;
 use crate::model::Code;
 use crate::model::error::Error;
@@ -86,7 +86,7 @@ pub async fn render(app: &App, response: Response, request_id: &str, as_page: bo
     head.headers.remove(CONTENT_LENGTH);
     head.headers.remove(CONTENT_TYPE);
     if as_page {
-        let page = pages::error_page(app, head.status, error);
+        let page = frame::error_page(app, head.status, error);
         return (head, page).into_response();
     }
     (head, Json(Denial::new(app, &error))).into_response()

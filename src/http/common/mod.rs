@@ -1,0 +1,25 @@
+//! What the API, the pages, the console and the proxy routes share. It imports none of them.
+
+pub mod assets;
+pub mod bodies;
+pub mod client_ip;
+pub mod cookies;
+pub mod cross_site;
+pub mod edge;
+pub mod errors;
+pub mod frame;
+pub mod input;
+pub mod paging;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::extract::State;
+
+use crate::app::App;
+
+pub type Shared = State<Arc<App>>;
+
+/// The other end of the TCP connection.
+#[derive(Clone, Copy)]
+pub struct Peer(pub IpAddr);
