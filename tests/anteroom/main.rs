@@ -21,6 +21,7 @@ mod guessing;
 mod http_contract;
 mod import;
 mod import_files;
+mod layers;
 mod lockout;
 mod mail;
 mod model;
