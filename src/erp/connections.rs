@@ -67,15 +67,10 @@ impl Connections {
                 Err(_) => {}
             }
         };
-        let attempt = async {
-            if let Some(mut kept) = turn.take_kept()
-                && let Ok(rows) = kept.run(query, number).await
-            {
-                return Ok((rows, kept));
-            }
-            let mut fresh = self.connect().await?;
-            fresh.run(query, number).await.map(|rows| (rows, fresh))
+        let work = |mut connection: Connection| async move {
+            Ok((connection.run(query, number).await?, connection))
         };
+        let attempt = turn.run(self.connect(), work, |_| false);
         let Ok(answer) = timeout_at(deadline(), attempt).await else {
             turn.discard_kept();
             return Err(timed_out());

@@ -45,8 +45,24 @@ impl<C> Pool<C> {
 }
 
 impl<C> Turn<C> {
-    /// The connection used last, if any. It may have died since, so one failure on it proves nothing.
-    pub fn take_kept(&self) -> Option<C> {
+    /// Does `work` on the connection used last, or else on a fresh one. A kept connection may have
+    /// died since, so its failure is final only if `is_final` says so.
+    pub async fn run<T, E, F: Future<Output = Result<T, E>>>(
+        &self,
+        connect: impl Future<Output = Result<C, E>>,
+        work: impl Fn(C) -> F,
+        is_final: impl Fn(&E) -> bool,
+    ) -> Result<T, E> {
+        if let Some(kept) = self.take_kept() {
+            match work(kept).await {
+                Err(error) if !is_final(&error) => {}
+                result => return result,
+            }
+        }
+        work(connect.await?).await
+    }
+
+    fn take_kept(&self) -> Option<C> {
         let mut idle = self.idle.lock();
         idle.retain(|(_, since)| since.elapsed() < MAX_IDLE);
         idle.pop().map(|(connection, _)| connection)

@@ -16,17 +16,30 @@ use crate::runtime::pool::{Pool, Turn};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    #[error("no answer within 10 s")]
+    Silence,
+    #[error(transparent)]
+    Driver(#[from] sqlx::Error),
+}
+
 /// A server that has gone silent must become an error, not a login that hangs.
-pub(super) async fn patiently<T>(work: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
-    timeout(PATIENCE, work).await.map_err(|_| sqlx::Error::PoolTimedOut)?
+pub(super) async fn patiently<T>(
+    work: impl Future<Output = sqlx::Result<T>>,
+) -> Result<T, Failure> {
+    Ok(timeout(PATIENCE, work).await.map_err(|_| Failure::Silence)??)
+}
+
+impl From<Failure> for Fault {
+    fn from(failure: Failure) -> Self {
+        Self::of("database", failure)
+    }
 }
 
 impl From<sqlx::Error> for Fault {
     fn from(error: sqlx::Error) -> Self {
-        match error {
-            sqlx::Error::PoolTimedOut => Self::of("database", "no answer within 10 s"),
-            error => Self::of("database", error),
-        }
+        Failure::Driver(error).into()
     }
 }
 
@@ -72,9 +85,9 @@ macro_rules! run_on {
 }
 
 impl Connection {
-    async fn open(target: &Target) -> sqlx::Result<Self> {
+    async fn open(target: &Target) -> Result<Self, Failure> {
         match target {
-            Target::Sqlite(options) => options.connect().await.map(Self::Sqlite),
+            Target::Sqlite(options) => Ok(Self::Sqlite(options.connect().await?)),
             Target::Postgres(options) => {
                 let mut connection = patiently(options.connect()).await?;
                 // Or a replica that vanishes mid-transaction would hold its locks until TCP gives up.
@@ -86,7 +99,7 @@ impl Connection {
         }
     }
 
-    async fn run(&mut self, sql: &Sql, row_lock: &str) -> sqlx::Result<Reply> {
+    async fn run(&mut self, sql: &Sql, row_lock: &str) -> Result<Reply, Failure> {
         match self {
             Self::Sqlite(sqlite) => run_on!(sqlite, sql, sql.text_for_sqlite(), Row::Sqlite).await,
             Self::Postgres(postgres) => {
@@ -112,20 +125,19 @@ impl Connections {
     async fn start_with(&self, sql: &Sql) -> Result<(Reply, Turn<Connection>, Connection)> {
         let turn = timeout(PATIENCE, self.pool.turn()).await;
         let turn = turn.map_err(|_| Fault::of("database", "it is too busy"))?;
-        if let Some(mut kept) = turn.take_kept() {
-            match kept.run(sql, "").await {
-                Ok(reply) => return Ok((reply, turn, kept)),
-                Err(error @ sqlx::Error::PoolTimedOut) => {
-                    turn.discard_kept();
-                    return Err(error.into());
-                }
-                // A file does not restart as a server does.
-                Err(error) if matches!(kept, Connection::Sqlite(_)) => return Err(error.into()),
-                Err(_) => {}
-            }
+        let work = |mut connection: Connection| async move {
+            Ok((connection.run(sql, "").await?, connection))
+        };
+        // A file does not restart as a server does.
+        let is_final = |failure: &Failure| {
+            matches!(failure, Failure::Silence) || matches!(self.target, Target::Sqlite(_))
+        };
+        let result = turn.run(Connection::open(&self.target), work, is_final).await;
+        if let Err(Failure::Silence) = result {
+            turn.discard_kept();
         }
-        let mut fresh = Connection::open(&self.target).await?;
-        Ok((fresh.run(sql, "").await?, turn, fresh))
+        let (reply, connection) = result?;
+        Ok((reply, turn, connection))
     }
 
     pub async fn begin(&self) -> Result<Db> {

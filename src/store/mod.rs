@@ -42,7 +42,7 @@ use self::connection::Connections;
 use crate::model::error::Fault;
 use crate::model::{Clock, TokenHash};
 
-type Result<T> = std::result::Result<T, Fault>;
+type Result<T, E = Fault> = std::result::Result<T, E>;
 
 #[derive(Clone)]
 pub struct Store {
