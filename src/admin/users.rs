@@ -210,7 +210,7 @@ pub async fn change(
         }
         UserChange::EndSessions => {
             tx.void_tickets(&user.key).await?;
-            tx.end_sessions_of_user(&user.key).await?;
+            tx.end_sessions_of_user(&user.key, None).await?;
             "user.end_sessions"
         }
         UserChange::Edit(profile) => {
@@ -219,7 +219,7 @@ pub async fn change(
         }
     };
     match new_password {
-        Some(password) => user = password.store(app, tx, &before).await?,
+        Some(password) => user = password.store(app, tx, &before, None).await?,
         None => tx.save_user(&before, &user).await?,
     }
     guarded.commit(actor.entry(app, event, Some(&user.id)).detailing(detail)).await?;

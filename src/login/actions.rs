@@ -181,7 +181,7 @@ async fn apply(
             (before.clone(), entry("questions.set"))
         }
         Vetted::Password(password) => {
-            (password.store(app, &mut tx, &before).await?, entry("password.change"))
+            (password.store(app, &mut tx, &before, None).await?, entry("password.change"))
         }
     };
     tx.add_to_audit(&entry);

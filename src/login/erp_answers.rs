@@ -33,6 +33,13 @@ pub async fn store_answers(
         }
         account.addresses_confirmed_at = Some(answer.asked_at);
     }
-    tx.save_account(Some(before), &account).await?;
+    let has_news = account.missing_from_erp != before.missing_from_erp
+        || account.name != before.name
+        || account.addresses_digest != before.addresses_digest;
+    if has_news {
+        tx.save_account(Some(before), &account).await?;
+    } else if account != *before {
+        tx.reconfirm_account(&account);
+    }
     Ok(account)
 }

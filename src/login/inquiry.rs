@@ -45,7 +45,7 @@ impl<'a> Inquiry<'a> {
             stored: Stored { user, account, ..Stored::default() },
             slow: Slow::default(),
         };
-        Ok(Self { app, key, scope, facts, waits: vec![("ip_block", started.elapsed())] })
+        Ok(Self { app, key, scope, facts, waits: vec![("credentials", started.elapsed())] })
     }
 
     /// The verdict on the facts as they were read, with nothing locked.

@@ -3,7 +3,7 @@
 use crate::app::App;
 use crate::mail::letters;
 use crate::model::error::{Error, Result};
-use crate::model::{Secret, User};
+use crate::model::{Secret, TokenHash, User};
 use crate::store::Tx;
 
 /// A password that has met the rules and been hashed, outside any transaction.
@@ -37,7 +37,13 @@ impl NewPassword {
     }
 
     /// `before` is the user as `tx` read and locked them. Saving voids their sessions, tickets and links.
-    pub async fn store(self, app: &App, tx: &mut Tx, before: &User) -> Result<User> {
+    pub async fn store(
+        self,
+        app: &App,
+        tx: &mut Tx,
+        before: &User,
+        spared: Option<TokenHash>,
+    ) -> Result<User> {
         if before.password_version != self.replaces_version {
             return Err(Error::conflict("The password was changed elsewhere at the same moment."));
         }
@@ -49,7 +55,7 @@ impl NewPassword {
             force_password_change: false,
             ..before.clone()
         };
-        tx.save_user(before, &user).await?;
+        tx.save_user_sparing(before, &user, spared).await?;
         let oldest_kept = user.password_version + 1 - app.settings.password.history as i64;
         tx.forget_passwords_before(&user.key, oldest_kept).await?;
         if let Some(notice) = letters::password_changed(&app.settings, &user, app.now()) {

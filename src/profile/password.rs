@@ -19,10 +19,10 @@ pub async fn change(
 
     let mut tx = app.store.begin().await?;
     let user = tx.user(&session.user).await?.ok_or(Code::NoLongerValid)?;
-    if !tx.spare_session(session.hash).await? {
+    if !tx.has_session(session.hash).await? {
         return Err(Code::NoLongerValid.into());
     }
-    new_password.store(app, &mut tx, &user).await?;
+    new_password.store(app, &mut tx, &user, Some(session.hash)).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "password.change", &user.id, caller));
     Ok(tx.commit().await?)
 }

@@ -107,7 +107,7 @@ pub async fn complete(
     if tx.is_recovery_link_void(link.id).await? {
         return Err(Code::NoLongerValid.into());
     }
-    new_password.store(app, &mut tx, &user).await?;
+    new_password.store(app, &mut tx, &user, None).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller));
     tx.commit().await?;
     Ok(link.return_to)

@@ -64,24 +64,21 @@ impl Tx {
         update.then_list(ids).execute(self).await
     }
 
-    /// Every path that changes an account comes through here, so each deactivation ends its sessions.
-    pub async fn save_account(&mut self, before: Option<&Account>, after: &Account) -> Result<()> {
-        let Account { id, confirmed_at, addresses_confirmed_at, .. } = after.clone();
-        let reconfirmed =
-            before.map(|before| Account { confirmed_at, addresses_confirmed_at, ..before.clone() });
-        if before == Some(after) || reconfirmed.as_ref() != Some(after) {
-            return self.save_accounts(&[(before, after)]).await;
-        }
-        // The usual login: the ERP has said the same again.
+    /// For the usual login, at which the ERP has said the same again.
+    pub fn reconfirm_account(&mut self, account: &Account) {
         self.deferred.push(sql!(
             "UPDATE accounts SET confirmed_at = $2, addresses_confirmed_at = $3 WHERE id = $1",
-            id,
-            confirmed_at,
-            addresses_confirmed_at
+            account.id,
+            account.confirmed_at,
+            account.addresses_confirmed_at
         ));
-        Ok(())
     }
 
+    pub async fn save_account(&mut self, before: Option<&Account>, after: &Account) -> Result<()> {
+        self.save_accounts(&[(before, after)]).await
+    }
+
+    /// Every path that changes an account comes through here, so each deactivation ends its sessions.
     pub async fn save_accounts(&mut self, accounts: &[(Option<&Account>, &Account)]) -> Result<()> {
         let changed: Vec<_> =
             accounts.iter().filter(|(before, after)| *before != Some(after)).collect();

@@ -6,6 +6,11 @@ use super::sql::sql;
 use super::{Db, Result, Tx};
 use crate::model::{Question, StoredAnswer, User, UserKey, network};
 
+/// How an address is kept among a user's familiar ones.
+pub(super) fn familiar_key(address: IpAddr) -> String {
+    network::subscriber(address).to_string()
+}
+
 impl Db {
     /// Newest first.
     pub async fn former_passwords(&mut self, user: &UserKey, count: usize) -> Result<Vec<String>> {
@@ -59,11 +64,10 @@ impl Tx {
     }
 
     pub fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) {
-        let address = network::subscriber(address).to_string();
         self.deferred.push(sql!(
             "INSERT INTO familiar_addresses VALUES ($1, $2) ON CONFLICT DO NOTHING",
             user,
-            address
+            familiar_key(address)
         ));
     }
 }

@@ -39,8 +39,8 @@ pub use upkeep::DatabaseProbe;
 pub use users::Snapshot;
 
 use self::connection::Connections;
+use crate::model::Clock;
 use crate::model::error::Fault;
-use crate::model::{Clock, TokenHash};
 
 type Result<T, E = Fault> = std::result::Result<T, E>;
 
@@ -61,13 +61,7 @@ impl Store {
     /// Dropping the transaction rolls it back.
     pub async fn begin(&self) -> Result<Tx> {
         let db = self.writers.begin().await?;
-        Ok(Tx {
-            db,
-            store: self.clone(),
-            changes: Vec::new(),
-            deferred: Vec::new(),
-            spared_session: None,
-        })
+        Ok(Tx { db, store: self.clone(), changes: Vec::new(), deferred: Vec::new() })
     }
 
     /// Rises whenever this process commits something that it may also hold in memory.
@@ -87,7 +81,6 @@ pub struct Tx {
     changes: Vec<Change>,
     /// Writes that nothing else in the transaction depends on. They travel with the commit.
     deferred: Vec<sql::Sql>,
-    spared_session: Option<TokenHash>,
 }
 
 impl Tx {

@@ -81,15 +81,17 @@ impl Tx {
         Ok(())
     }
 
-    /// Keeps this session when the transaction ends its user's others. False if it has ended already.
-    pub async fn spare_session(&mut self, hash: TokenHash) -> Result<bool> {
-        self.spared_session = Some(hash);
+    pub async fn has_session(&mut self, hash: TokenHash) -> Result<bool> {
         sql!("SELECT 1 FROM sessions WHERE token_hash = $1", hash).exists(self).await
     }
 
-    pub async fn end_sessions_of_user(&mut self, user: &UserKey) -> Result<()> {
+    pub async fn end_sessions_of_user(
+        &mut self,
+        user: &UserKey,
+        spared: Option<TokenHash>,
+    ) -> Result<()> {
         let mut delete = sql!("DELETE FROM sessions WHERE user_key = $1", user);
-        if let Some(spared) = self.spared_session {
+        if let Some(spared) = spared {
             delete = delete.then_value(" AND token_hash <> ", spared);
         }
         if delete.run(self).await? > 0 {

@@ -1,10 +1,11 @@
 use std::net::IpAddr;
 
+use super::credentials::familiar_key;
 use super::sql::{BATCH, sql, upsert};
 use super::value::{Row, Value, values};
 use super::{Change, Db, Result, Tx, accounts};
 use crate::model::{
-    Account, AccountId, Deactivation, TermsAcceptance, User, UserKey, network, text,
+    Account, AccountId, Deactivation, TermsAcceptance, TokenHash, User, UserKey, text,
 };
 
 const COLUMNS: &str = "user_key, user_id, email, email_key, role, account_id, password_hash, \
@@ -98,7 +99,7 @@ impl Db {
                    AND familiar.address = (SELECT $2)
              WHERE counters.name = 'change'",
             key,
-            address.map(|address| network::subscriber(address).to_string())
+            address.map(familiar_key)
         )
         .one(self, |row| {
             Ok(Snapshot {
@@ -176,12 +177,27 @@ impl Tx {
         Ok(insert.then(" ON CONFLICT DO NOTHING").run(self).await? == 1)
     }
 
+    /// Stores a user's new state, given with the one that this transaction locked, and voids what
+    /// the difference makes void.
     pub async fn save_user(&mut self, before: &User, after: &User) -> Result<()> {
-        self.save_users(&[(Some(before), after)]).await
+        self.save_user_sparing(before, after, None).await
     }
 
-    /// Stores each user's new state, given with the one that this transaction read, and voids
-    /// what the difference makes void. Every path that changes a user comes through here.
+    /// As `save_user`, but the one session lives on when the others end.
+    pub async fn save_user_sparing(
+        &mut self,
+        before: &User,
+        after: &User,
+        spared: Option<TokenHash>,
+    ) -> Result<()> {
+        if before != after {
+            upsert("users", COLUMNS, 1, [to_row(after)]).execute(self).await?;
+            self.follow_through(before, after, spared).await?;
+        }
+        Ok(())
+    }
+
+    /// As `save_user`, in batches. A user with no state before is new.
     pub async fn save_users(&mut self, users: &[(Option<&User>, &User)]) -> Result<()> {
         let changed: Vec<_> =
             users.iter().filter(|(before, after)| *before != Some(after)).collect();
@@ -191,13 +207,18 @@ impl Tx {
         }
         for (before, after) in changed {
             if let Some(before) = before {
-                self.follow_through(before, after).await?;
+                self.follow_through(before, after, None).await?;
             }
         }
         Ok(())
     }
 
-    async fn follow_through(&mut self, before: &User, after: &User) -> Result<()> {
+    async fn follow_through(
+        &mut self,
+        before: &User,
+        after: &User,
+        spared: Option<TokenHash>,
+    ) -> Result<()> {
         let deactivated = before.is_active() && !after.is_active();
         let new_password = before.password_version != after.password_version;
         if new_password {
@@ -210,7 +231,7 @@ impl Tx {
             self.void_recovery_links(&after.key).await?;
         }
         if deactivated || new_password || before.account_id != after.account_id {
-            self.end_sessions_of_user(&after.key).await?;
+            self.end_sessions_of_user(&after.key, spared).await?;
         } else if (&before.email, &before.role, before.ship_to)
             != (&after.email, &after.role, after.ship_to)
             && self.count_sessions(&after.key).await? > 0
