@@ -5,7 +5,7 @@ use super::{Actor, AdminTx};
 use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Account, AccountId, Address, AddressNumber, Status, Time, text};
-use crate::store::{Db, Window};
+use crate::store::{Tx, Window};
 
 #[derive(Serialize, ToSchema)]
 pub struct AccountView {
@@ -38,15 +38,24 @@ impl From<Account> for AccountView {
     }
 }
 
-pub async fn load(db: &mut Db, id: &str) -> Result<Account> {
+fn unknown(id: &AccountId) -> Error {
+    Error::not_found(format!("There is no web account {id}."))
+}
+
+pub async fn load(app: &App, id: &str) -> Result<Account> {
     let id = AccountId::parse(id).map_err(Error::not_found)?;
-    db.account(&id).await?.ok_or_else(|| Error::not_found(format!("There is no web account {id}.")))
+    app.store.read().account(&id).await?.ok_or_else(|| unknown(&id))
+}
+
+pub async fn lock(tx: &mut Tx, id: &str) -> Result<Account> {
+    let id = AccountId::parse(id).map_err(Error::not_found)?;
+    tx.lock_account(&id).await?.ok_or_else(|| unknown(&id))
 }
 
 pub async fn show(app: &App, id: &str) -> Result<AccountDetail> {
-    let mut db = app.store.read();
-    let account = load(&mut db, id).await?;
-    Ok(AccountDetail { addresses: db.address_book(&account.id).await?.0, account: account.into() })
+    let account = load(app, id).await?;
+    let addresses = app.store.read().address_book(&account.id).await?.0;
+    Ok(AccountDetail { addresses, account: account.into() })
 }
 
 pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<AccountView>> {
@@ -99,7 +108,7 @@ pub async fn set_status(
     status: Status,
 ) -> Result<AccountDetail> {
     let mut guarded = AdminTx::begin(app, actor).await?;
-    let before = load(&mut guarded.tx, id).await?;
+    let before = lock(&mut guarded.tx, id).await?;
     let mut account = Account { disabled: !status.is_active(), ..before.clone() };
     if status.is_active() && account.missing_from_erp {
         // The admin's word is not the ERP's: the next login must ask it.

@@ -11,7 +11,7 @@ use crate::model::{
 };
 use crate::profile::recovery;
 use crate::proofs::password::StoredHash;
-use crate::store::{Db, UserFilter, Window};
+use crate::store::{UserFilter, Window};
 
 /// A user as admins see them: never the hash.
 #[derive(Serialize, ToSchema)]
@@ -73,7 +73,7 @@ impl Profile {
         let Some(id) = self.web_account_id.as_deref().filter(|id| !id.trim().is_empty()) else {
             return Ok(());
         };
-        match accounts::load(&mut app.store.read(), id).await {
+        match accounts::load(app, id).await {
             Err(missing) if missing.code() == Code::NotFound => {
                 Err(Error::rule(missing.to_string()))
             }
@@ -119,14 +119,16 @@ pub enum UserChange {
     Edit(Profile),
 }
 
-async fn load(db: &mut Db, user_id: &str) -> Result<User> {
-    db.user(&UserKey::of(user_id))
-        .await?
-        .ok_or_else(|| Error::not_found("There is no user with that id."))
+fn unknown() -> Error {
+    Error::not_found("There is no user with that id.")
+}
+
+async fn load(app: &App, user_id: &str) -> Result<User> {
+    app.store.read().user(&UserKey::of(user_id)).await?.ok_or_else(unknown)
 }
 
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
-    load(&mut app.store.read(), user_id).await.map(UserView::from)
+    load(app, user_id).await.map(UserView::from)
 }
 
 pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
@@ -172,7 +174,7 @@ pub async fn change(
 ) -> Result<UserView> {
     let mut new_password = None;
     if let UserChange::SetPassword(password) = &change {
-        let user = load(&mut app.store.read(), user_id).await?;
+        let user = load(app, user_id).await?;
         new_password = Some(NewPassword::vet(app, &user, password).await?);
     }
 
@@ -182,7 +184,7 @@ pub async fn change(
 
     let mut guarded = AdminTx::begin(app, actor).await?;
     let tx = &mut guarded.tx;
-    let before = load(tx, user_id).await?;
+    let before = tx.lock_user(&UserKey::of(user_id)).await?.ok_or_else(unknown)?;
     let (mut user, mut detail) = (before.clone(), String::new());
     let event = match change {
         UserChange::Activate => {

@@ -156,7 +156,7 @@ async fn apply(
     vetted: Vetted,
 ) -> Result<User> {
     let mut tx = app.store.begin().await?;
-    let before = tx.user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    let before = tx.lock_user(&user.key).await?.ok_or(Code::NoLongerValid)?;
     if !tx.use_ticket(ticket).await? {
         return Err(Code::NoLongerValid.into());
     }

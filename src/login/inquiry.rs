@@ -69,7 +69,7 @@ impl<'a> Inquiry<'a> {
         for _ in 0..MAX_ROUNDS {
             self.decide().await?;
             let mut tx = self.app.store.begin().await?;
-            self.read(&mut tx).await?;
+            self.lock(&mut tx).await?;
             if let Ok(trace) = self.walk(&mut tx).await? {
                 return Ok((trace, tx));
             }
@@ -89,21 +89,21 @@ impl<'a> Inquiry<'a> {
         if matches!(self.facts.password_check(), Ok(check) if check.is_right())
             && db.is_inactive(&self.key).await?
         {
-            self.read(&mut db).await?;
+            self.facts.stored.user = db.user(&self.key).await?;
         }
         Ok(())
     }
 
     /// The account comes first, as the lock order demands, so it is taken from the last reading.
-    async fn read(&mut self, db: &mut Db) -> Result<(), Fault> {
+    async fn lock(&mut self, tx: &mut Tx) -> Result<(), Fault> {
         let mut account = match &self.facts.stored.account {
-            Some(account) => db.account(&account.id).await?,
+            Some(account) => tx.lock_account(&account.id).await?,
             None => None,
         };
-        let user = db.user(&self.key).await?;
+        let user = tx.lock_user(&self.key).await?;
         match user.as_ref().and_then(|user| user.account_id.as_ref()) {
             Some(id) if account.as_ref().is_some_and(|account| account.id == *id) => {}
-            Some(id) => account = db.account(id).await?,
+            Some(id) => account = tx.lock_account(id).await?,
             None => account = None,
         }
         self.facts.stored = Stored { user, account, ..Stored::default() };

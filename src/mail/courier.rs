@@ -37,11 +37,11 @@ impl Courier {
     /// Makes one attempt at the letter that has been due longest. False when none is due.
     pub async fn deliver_next(&self) -> Result<bool, Fault> {
         let (now, has_admin) = (self.clock.now(), self.admin.is_some());
-        if self.store.read().due_letter(now, has_admin).await?.is_none() {
+        if !self.store.read().is_letter_due(now, has_admin).await? {
             return Ok(false);
         }
         let mut tx = self.store.begin().await?;
-        let Some(mut due) = tx.due_letter(now, has_admin).await? else { return Ok(false) };
+        let Some(mut due) = tx.lock_due_letter(now, has_admin).await? else { return Ok(false) };
         tx.lease_letter(due.id, now + self.lease).await?;
         let mut token = None;
         if let Some(link) = due.letter.recovery_link {

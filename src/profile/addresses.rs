@@ -19,8 +19,8 @@ pub async fn choose_ship_to(
     let account = &session.identity.web_account_id;
     let mut tx = app.store.begin().await?;
     // Holding the account keeps a refresh from retiring the address in between.
-    tx.account(account).await?;
-    let user = tx.user(&session.user).await?.ok_or(Code::NoLongerValid)?;
+    tx.lock_account(account).await?;
+    let user = tx.lock_user(&session.user).await?.ok_or(Code::NoLongerValid)?;
     if !tx.address_book(account).await?.usable().any(|usable| usable.ship_to == ship_to) {
         return Err(Error::rule(format!(
             "{ship_to} is not one of your active shipping addresses under an active billing address."

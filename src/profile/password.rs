@@ -18,7 +18,7 @@ pub async fn change(
     let new_password = NewPassword::vet(app, &user, new).await?;
 
     let mut tx = app.store.begin().await?;
-    let user = tx.user(&session.user).await?.ok_or(Code::NoLongerValid)?;
+    let user = tx.lock_user(&session.user).await?.ok_or(Code::NoLongerValid)?;
     if !tx.has_session(session.hash).await? {
         return Err(Code::NoLongerValid.into());
     }

@@ -26,7 +26,7 @@ pub async fn request(
     refuse_if_blocked(app, caller.address).await?;
     let pass = app.throttle.enter(caller.address).await?;
     let mut tx = app.store.begin().await?;
-    if let Some(user) = tx.user(&UserKey::of(user_id)).await?
+    if let Some(user) = tx.lock_user(&UserKey::of(user_id)).await?
         && send_link(app, &mut tx, &user, return_to).await?.is_ok()
     {
         tx.add_to_audit(&AuditEntry::new(
@@ -103,7 +103,7 @@ pub async fn complete(
     let new_password = NewPassword::vet(app, &user, password).await?;
 
     let mut tx = app.store.begin().await?;
-    let user = tx.user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    let user = tx.lock_user(&user.key).await?.ok_or(Code::NoLongerValid)?;
     if tx.is_recovery_link_void(link.id).await? {
         return Err(Code::NoLongerValid.into());
     }

@@ -1,4 +1,4 @@
-use super::sql::{BATCH, sql, upsert};
+use super::sql::{BATCH, Sql, sql, upsert};
 use super::value::{Row, values};
 use super::{Db, Result, Tx};
 use crate::model::{Account, AccountId};
@@ -19,10 +19,17 @@ pub(super) fn from_row(row: &Row) -> Result<Account> {
     })
 }
 
+fn with_id(id: &AccountId) -> Sql {
+    sql!("SELECT * FROM accounts WHERE id = $1", id)
+}
+
+fn among(ids: &[&AccountId]) -> Sql {
+    sql!("SELECT * FROM accounts WHERE id IN").then_list(ids)
+}
+
 impl Db {
-    /// Inside a transaction, also locks it.
     pub async fn account(&mut self, id: &AccountId) -> Result<Option<Account>> {
-        sql!("SELECT * FROM accounts WHERE id = $1", id).locking().optional(self, from_row).await
+        with_id(id).optional(self, from_row).await
     }
 
     pub async fn accounts(&mut self) -> Result<Vec<Account>> {
@@ -33,17 +40,21 @@ impl Db {
         sql!("SELECT id FROM accounts ORDER BY id").all(self, |row| row.get("id")).await
     }
 
-    /// At most one batch of ids. Inside a transaction, also locks them.
+    /// At most one batch of ids.
     pub async fn accounts_among(&mut self, ids: &[&AccountId]) -> Result<Vec<Account>> {
-        sql!("SELECT * FROM accounts WHERE id IN")
-            .then_list(ids)
-            .locking()
-            .all(self, from_row)
-            .await
+        among(ids).all(self, from_row).await
     }
 }
 
 impl Tx {
+    pub async fn lock_account(&mut self, id: &AccountId) -> Result<Option<Account>> {
+        with_id(id).locking().optional(self, from_row).await
+    }
+
+    pub async fn lock_accounts_among(&mut self, ids: &[&AccountId]) -> Result<Vec<Account>> {
+        among(ids).locking().all(self, from_row).await
+    }
+
     pub async fn next_account_id(&mut self) -> Result<AccountId> {
         sql!("UPDATE counters SET value = value + 1 WHERE name = 'account' RETURNING value")
             .one(self, |row| row.get("value").map(AccountId::from_serial))

@@ -30,7 +30,7 @@ impl Tx {
     /// False when the name is taken.
     pub async fn add_api_key(&mut self, name: &str, hash: TokenHash, now: Time) -> Result<bool> {
         let insert = sql!(
-            "INSERT INTO api_keys VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+            "INSERT INTO api_keys (name, token_hash, created_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
             name,
             hash,
             now

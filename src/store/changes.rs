@@ -105,7 +105,10 @@ impl Tx {
             .iter()
             .zip(first..)
             .map(|(change, serial)| values![serial, now, change.to_text()]);
-        sql!("INSERT INTO changes VALUES").then_rows(rows).execute(self).await?;
+        sql!("INSERT INTO changes (serial, at, change) VALUES")
+            .then_rows(rows)
+            .execute(self)
+            .await?;
         Ok(true)
     }
 }

@@ -37,7 +37,7 @@ impl Tx {
     pub(super) async fn retire_password(&mut self, user: &User) -> Result<()> {
         let Some(hash) = &user.password_hash else { return Ok(()) };
         sql!(
-            "INSERT INTO former_passwords VALUES ($1, $2, $3)",
+            "INSERT INTO former_passwords (user_key, version, hash) VALUES ($1, $2, $3)",
             user.key,
             user.password_version,
             hash
@@ -54,9 +54,15 @@ impl Tx {
 
     pub async fn add_answer(&mut self, user: &UserKey, answer: &StoredAnswer) -> Result<()> {
         let StoredAnswer { question, hash } = answer;
-        sql!("INSERT INTO answers VALUES ($1, $2, $3, $4)", user, question.id, question.text, hash)
-            .execute(self)
-            .await
+        sql!(
+            "INSERT INTO answers (user_key, question_id, question, hash) VALUES ($1, $2, $3, $4)",
+            user,
+            question.id,
+            question.text,
+            hash
+        )
+        .execute(self)
+        .await
     }
 
     pub async fn remove_answers(&mut self, user: &UserKey) -> Result<()> {
@@ -65,7 +71,7 @@ impl Tx {
 
     pub fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) {
         self.deferred.push(sql!(
-            "INSERT INTO familiar_addresses VALUES ($1, $2) ON CONFLICT DO NOTHING",
+            "INSERT INTO familiar_addresses (user_key, address) VALUES ($1, $2) ON CONFLICT DO NOTHING",
             user,
             familiar_key(address)
         ));

@@ -1,7 +1,8 @@
 //! All of our SQL, each query written once for SQLite and PostgreSQL.
 //!
 //! Reads are methods of [`Db`] and writes are methods of [`Tx`], one file per aggregate.
-//! A transaction that locks both takes the account before the user.
+//! Only a method named `lock_…` locks what it reads. A transaction that locks both takes the
+//! account before the user.
 
 mod accounts;
 mod addresses;

@@ -1,4 +1,5 @@
-use super::sql::sql;
+use super::sql::{Sql, sql};
+use super::value::Row;
 use super::{Db, Result, Tx};
 use crate::model::{Letter, Recipient, Time};
 
@@ -15,25 +16,33 @@ pub struct Backlog {
     pub last_error: Option<String>,
 }
 
+fn longest_due(now: Time, has_admin: bool) -> Sql {
+    sql!(
+        "SELECT * FROM outbox WHERE sent_at IS NULL AND due_at <= $1 AND (recipient IS NOT NULL OR $2)
+         ORDER BY due_at, id LIMIT 1",
+        now,
+        has_admin
+    )
+}
+
+fn from_row(row: &Row) -> Result<DueLetter> {
+    let letter = Letter {
+        to: row.maybe("recipient")?.map_or(Recipient::SiteAdmin, Recipient::Address),
+        subject: row.get("subject")?,
+        body: row.get("body")?,
+        recovery_link: row.maybe("recovery_link")?,
+    };
+    Ok(DueLetter {
+        id: row.get("id")?,
+        queued_at: row.get("queued_at")?,
+        attempts: row.get("attempts")?,
+        letter,
+    })
+}
+
 impl Db {
-    /// Inside a transaction, no other process is given the same letter.
-    pub async fn due_letter(&mut self, now: Time, has_admin: bool) -> Result<Option<DueLetter>> {
-        sql!(
-            "SELECT * FROM outbox WHERE sent_at IS NULL AND due_at <= $1 AND (recipient IS NOT NULL OR $2)
-             ORDER BY due_at, id LIMIT 1",
-            now, has_admin
-        )
-        .skipping_locked()
-        .optional(self, |row| {
-            let letter = Letter {
-                to: row.maybe("recipient")?.map_or(Recipient::SiteAdmin, Recipient::Address),
-                subject: row.get("subject")?,
-                body: row.get("body")?,
-                recovery_link: row.maybe("recovery_link")?,
-            };
-            Ok(DueLetter { id: row.get("id")?, queued_at: row.get("queued_at")?, attempts: row.get("attempts")?, letter })
-        })
-        .await
+    pub async fn is_letter_due(&mut self, now: Time, has_admin: bool) -> Result<bool> {
+        longest_due(now, has_admin).exists(self).await
     }
 
     pub async fn mail_backlog(&mut self) -> Result<Backlog> {
@@ -45,6 +54,15 @@ impl Db {
 }
 
 impl Tx {
+    /// No other process is given the same letter.
+    pub async fn lock_due_letter(
+        &mut self,
+        now: Time,
+        has_admin: bool,
+    ) -> Result<Option<DueLetter>> {
+        longest_due(now, has_admin).skipping_locked().optional(self, from_row).await
+    }
+
     pub async fn queue(&mut self, letter: Letter) -> Result<()> {
         let recipient = match letter.to {
             Recipient::SiteAdmin => None,

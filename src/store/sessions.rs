@@ -47,7 +47,7 @@ impl Tx {
     pub fn add_session(&mut self, session: &Session, now: Time) {
         let Session { hash, user, expires_at, .. } = session;
         self.deferred.push(sql!(
-            "INSERT INTO sessions VALUES ($1, $2, $3, $4)",
+            "INSERT INTO sessions (token_hash, user_key, expires_at, last_seen_at) VALUES ($1, $2, $3, $4)",
             hash,
             user,
             expires_at,

@@ -68,7 +68,7 @@ impl Sql {
         Self { worth_caching: items.len() == 1 || items.len() == BATCH, ..listed }
     }
 
-    /// Inside a transaction, holds the selected rows until it ends. SQLite's one writer needs nothing.
+    /// Holds the selected rows until the transaction ends. SQLite's one writer needs nothing.
     pub fn locking(self) -> Self {
         Self { row_lock: " FOR NO KEY UPDATE", ..self }
     }
@@ -151,6 +151,15 @@ impl Sql {
     }
 }
 
+/// Every `INSERT` names its columns, so that a migration cannot shift them.
+pub(super) fn insert(
+    table: &str,
+    columns: &str,
+    rows: impl IntoIterator<Item = Vec<Value>>,
+) -> Sql {
+    sql!(format!("INSERT INTO {table} ({columns}) VALUES")).then_rows(rows)
+}
+
 /// `INSERT INTO table (...) VALUES ... ON CONFLICT (key) DO UPDATE`, where the key is the first columns.
 pub(super) fn upsert(
     table: &str,
@@ -161,7 +170,7 @@ pub(super) fn upsert(
     let names: Vec<_> = columns.split(',').map(str::trim).collect();
     let (key, rest) = names.split_at(key_columns);
     let updates: Vec<_> = rest.iter().map(|name| format!("{name} = excluded.{name}")).collect();
-    sql!(format!("INSERT INTO {table} ({columns}) VALUES")).then_rows(rows).then(&format!(
+    insert(table, columns, rows).then(&format!(
         " ON CONFLICT ({}) DO UPDATE SET {}",
         key.join(", "),
         updates.join(", ")

@@ -21,7 +21,7 @@ impl Tx {
     pub async fn add_ticket(&mut self, hash: TokenHash, ticket: &Ticket) -> Result<()> {
         let Ticket { user, action, return_to, expires_at } = ticket;
         sql!(
-            "INSERT INTO tickets VALUES ($1, $2, $3, $4, $5)",
+            "INSERT INTO tickets (token_hash, user_key, action, return_to, expires_at) VALUES ($1, $2, $3, $4, $5)",
             hash,
             user,
             action,

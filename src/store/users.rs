@@ -1,7 +1,7 @@
 use std::net::IpAddr;
 
 use super::credentials::familiar_key;
-use super::sql::{BATCH, sql, upsert};
+use super::sql::{BATCH, Sql, insert, sql, upsert};
 use super::value::{Row, Value, values};
 use super::{Change, Db, Result, Tx, accounts};
 use crate::model::{
@@ -113,29 +113,30 @@ impl Db {
     }
 }
 
-/// Inside a transaction, each of these also locks the users that it returns.
+fn with_key(key: &UserKey) -> Sql {
+    sql!("SELECT * FROM users WHERE user_key = $1", key)
+}
+
+fn among(keys: &[&UserKey]) -> Sql {
+    sql!("SELECT * FROM users WHERE user_key IN").then_list(keys)
+}
+
+fn in_account(account: &AccountId) -> Sql {
+    sql!("SELECT * FROM users WHERE account_id = $1 ORDER BY user_key", account)
+}
+
 impl Db {
     pub async fn user(&mut self, key: &UserKey) -> Result<Option<User>> {
-        sql!("SELECT * FROM users WHERE user_key = $1", key)
-            .locking()
-            .optional(self, from_row)
-            .await
+        with_key(key).optional(self, from_row).await
     }
 
     /// At most one batch of keys.
     pub async fn users_among(&mut self, keys: &[&UserKey]) -> Result<Vec<User>> {
-        sql!("SELECT * FROM users WHERE user_key IN")
-            .then_list(keys)
-            .locking()
-            .all(self, from_row)
-            .await
+        among(keys).all(self, from_row).await
     }
 
     pub async fn users_of(&mut self, account: &AccountId) -> Result<Vec<User>> {
-        sql!("SELECT * FROM users WHERE account_id = $1 ORDER BY user_key", account)
-            .locking()
-            .all(self, from_row)
-            .await
+        in_account(account).all(self, from_row).await
     }
 
     /// The next batch in key order.
@@ -170,11 +171,22 @@ impl Db {
 }
 
 impl Tx {
+    pub async fn lock_user(&mut self, key: &UserKey) -> Result<Option<User>> {
+        with_key(key).locking().optional(self, from_row).await
+    }
+
+    pub async fn lock_users_among(&mut self, keys: &[&UserKey]) -> Result<Vec<User>> {
+        among(keys).locking().all(self, from_row).await
+    }
+
+    pub async fn lock_users_of(&mut self, account: &AccountId) -> Result<Vec<User>> {
+        in_account(account).locking().all(self, from_row).await
+    }
+
     /// False when the id is taken.
     pub async fn add_user(&mut self, user: &User) -> Result<bool> {
-        let insert =
-            sql!(format!("INSERT INTO users ({COLUMNS}) VALUES")).then_rows([to_row(user)]);
-        Ok(insert.then(" ON CONFLICT DO NOTHING").run(self).await? == 1)
+        let insert = insert("users", COLUMNS, [to_row(user)]).then(" ON CONFLICT DO NOTHING");
+        Ok(insert.run(self).await? == 1)
     }
 
     /// Stores a user's new state, given with the one that this transaction locked, and voids what
@@ -243,6 +255,6 @@ impl Tx {
 
     /// Makes changes that could remove the last admin take turns.
     pub async fn lock_admins(&mut self) -> Result<()> {
-        self.account(&AccountId::internal()).await.map(drop)
+        self.lock_account(&AccountId::internal()).await.map(drop)
     }
 }

@@ -21,7 +21,7 @@ pub struct Refreshed {
 }
 
 pub async fn refresh_one(app: &App, actor: &Actor, id: &str) -> Result<Refreshed> {
-    let account = accounts::load(&mut app.store.read(), id).await?;
+    let account = accounts::load(app, id).await?;
     let number = account
         .erp_number
         .ok_or_else(|| Error::conflict("The internal account is not in the ERP."))?;
@@ -81,14 +81,14 @@ impl Refreshed {
         of_addresses: Option<&AddressAnswer>,
     ) -> Result<()> {
         let mut tx = app.store.begin().await?;
-        let before = accounts::load(&mut tx, id.as_str()).await?;
+        let before = accounts::lock(&mut tx, id.as_str()).await?;
         let after = store_answers(&mut tx, &before, Some(of_account), of_addresses).await?;
 
         let mut moved = 0;
         if let Some(answer) =
             of_addresses.filter(|answer| after.is_active() && !answer.differs_from(&after))
         {
-            for user in tx.users_of(id).await? {
+            for user in tx.lock_users_of(id).await? {
                 let usable =
                     user.ship_to.and_then(|current| answer.book.default_for(Some(current)));
                 if let Some(shipment) =

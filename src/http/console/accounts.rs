@@ -79,7 +79,7 @@ pub async fn add(console: Console, Input(form): Input<AccountForm>) -> Result<Re
 
 async fn account_page(console: &Console, error: Option<Error>) -> Result<Response> {
     let (app, id) = (&console.app, &console.query.id);
-    let account = AccountView::from(accounts::load(&mut app.store.read(), id).await?);
+    let account = AccountView::from(accounts::load(app, id).await?);
     let filter =
         UserFilter { account: Some(account.web_account_id.clone()), ..UserFilter::default() };
     let users = users::find(app, &filter, Window::first(USERS_SHOWN)).await?;

@@ -1,10 +1,10 @@
 use std::hash::Hash;
 
 use super::row::Row;
-use super::{Record, line_up};
+use super::{Reading, Record, line_up};
 use crate::model::error::Result;
 use crate::model::{Account, AccountId, AddressNumber, Status, Time};
-use crate::store::{Db, Tx};
+use crate::store::Tx;
 
 pub struct AccountRecord {
     id: AccountId,
@@ -36,9 +36,12 @@ impl Record for AccountRecord {
         &self.id
     }
 
-    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<Account>>> {
+    async fn load(reading: Reading<'_>, batch: &[&Self]) -> Result<Vec<Option<Account>>> {
         let ids: Vec<_> = batch.iter().map(|record| &record.id).collect();
-        let stored = db.accounts_among(&ids).await?;
+        let stored = match reading {
+            Reading::ToCompare(db) => db.accounts_among(&ids).await?,
+            Reading::ToWrite(tx) => tx.lock_accounts_among(&ids).await?,
+        };
         Ok(line_up(ids.into_iter().cloned(), stored, |account| account.id.clone()))
     }
 

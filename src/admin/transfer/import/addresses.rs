@@ -1,11 +1,11 @@
 use std::hash::Hash;
 
 use super::row::{Row, parse_address_number};
-use super::{Record, line_up};
+use super::{Reading, Record, line_up};
 use crate::admin::transfer::tables::LOCATION_COLUMNS;
 use crate::model::error::Result;
 use crate::model::{AccountId, Address, AddressKind, AddressNumber, Location, Status, Time};
-use crate::store::{Db, Tx};
+use crate::store::Tx;
 
 pub struct AddressRecord {
     account: AccountId,
@@ -47,12 +47,12 @@ impl Record for AddressRecord {
         (&self.account, self.kind, self.number)
     }
 
-    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<Self::Stored>>> {
+    async fn load(reading: Reading<'_>, batch: &[&Self]) -> Result<Vec<Option<Self::Stored>>> {
         let keys: Vec<_> = batch
             .iter()
             .map(|record| (record.account.clone(), record.kind, record.number))
             .collect();
-        let stored = db.addresses_among(&keys).await?;
+        let stored = reading.unlocked().addresses_among(&keys).await?;
         Ok(line_up(keys, stored, |(account, address)| {
             (account.clone(), address.kind, address.address_number)
         }))

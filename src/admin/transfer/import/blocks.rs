@@ -3,10 +3,10 @@ use std::hash::Hash;
 use ipnet::IpNet;
 
 use super::row::Row;
-use super::{Record, line_up};
+use super::{Reading, Record, line_up};
 use crate::model::error::Result;
 use crate::model::{Block, Time, network};
-use crate::store::{Db, Tx};
+use crate::store::Tx;
 
 pub struct BlockRecord {
     range: IpNet,
@@ -30,9 +30,9 @@ impl Record for BlockRecord {
         self.range
     }
 
-    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<Block>>> {
+    async fn load(reading: Reading<'_>, batch: &[&Self]) -> Result<Vec<Option<Block>>> {
         let ranges: Vec<_> = batch.iter().map(|record| record.range).collect();
-        let stored = db.blocks_among(&ranges).await?;
+        let stored = reading.unlocked().blocks_among(&ranges).await?;
         Ok(line_up(ranges, stored, |block| block.range))
     }
 

@@ -41,6 +41,21 @@ pub struct ImportOptions {
     pub trim_passwords: bool,
 }
 
+/// Rows that are read to be written must be locked.
+enum Reading<'a> {
+    ToCompare(&'a mut Db),
+    ToWrite(&'a mut Tx),
+}
+
+impl<'a> Reading<'a> {
+    fn unlocked(self) -> &'a mut Db {
+        match self {
+            Self::ToCompare(db) => db,
+            Self::ToWrite(tx) => tx,
+        }
+    }
+}
+
 /// One row of a table.
 trait Record: Sized {
     /// What is stored for a row.
@@ -53,7 +68,7 @@ trait Record: Sized {
     fn key(&self) -> impl Hash;
 
     /// For each record, what is stored now.
-    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<Self::Stored>>>;
+    async fn load(reading: Reading, batch: &[&Self]) -> Result<Vec<Option<Self::Stored>>>;
 
     /// What to store. `note` tells the admin where the file was not followed.
     fn merge(
@@ -232,7 +247,11 @@ impl Job<'_> {
         for batch in self.batches::<R>(if tx.is_some() { "writing" } else { "comparing" }) {
             let batch = batch?;
             let records: Vec<_> = batch.iter().map(|(_, record)| record).collect();
-            let stored = R::load(tx.as_mut().map_or(&mut reader, |tx| tx), &records).await?;
+            let reading = match &mut tx {
+                Some(tx) => Reading::ToWrite(tx),
+                None => Reading::ToCompare(&mut reader),
+            };
+            let stored = R::load(reading, &records).await?;
             let merged: Vec<_> = (batch.iter().zip(&stored))
                 .map(|((line, record), stored)| {
                     record.merge(stored.as_ref(), now, &mut |note| report.remark(note, Some(*line)))

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::users::UserRecord;
-use super::{Job, Record};
+use super::{Job, Reading, Record};
 use crate::model::error::{Fault, Result};
 use crate::model::{Secret, User};
 
@@ -17,7 +17,8 @@ pub async fn hash_all(job: &Job<'_>) -> Result<HashMap<u64, String>> {
         job.progress.set_position(done);
         done += batch.len() as u64;
         let records: Vec<_> = batch.iter().map(|(_, record)| record).collect();
-        let stored = UserRecord::load(&mut job.app.store.read(), &records).await?;
+        let stored =
+            UserRecord::load(Reading::ToCompare(&mut job.app.store.read()), &records).await?;
         let work = batch.iter().zip(stored).filter_map(|((line, record), stored)| {
             let password = record.clear_password.as_ref()?;
             Some(async move { hash_for(job, password, stored).await.map(|hash| (*line, hash)) })

@@ -6,14 +6,14 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::row::{Row, whole_number};
-use super::{Record, line_up};
+use super::{Reading, Record, line_up};
 use crate::model::error::Result;
 use crate::model::{
     AccountId, AddressNumber, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, Status,
     TermsAcceptance, Time, User, UserId, UserKey,
 };
 use crate::proofs::password::StoredHash;
-use crate::store::{Db, Tx};
+use crate::store::Tx;
 
 /// Whatever is `None` stays as it is stored: an empty cell never erases anything.
 pub struct UserRecord {
@@ -92,9 +92,12 @@ impl Record for UserRecord {
         &self.key
     }
 
-    async fn load(db: &mut Db, batch: &[&Self]) -> Result<Vec<Option<User>>> {
+    async fn load(reading: Reading<'_>, batch: &[&Self]) -> Result<Vec<Option<User>>> {
         let keys: Vec<_> = batch.iter().map(|record| &record.key).collect();
-        let stored = db.users_among(&keys).await?;
+        let stored = match reading {
+            Reading::ToCompare(db) => db.users_among(&keys).await?,
+            Reading::ToWrite(tx) => tx.lock_users_among(&keys).await?,
+        };
         Ok(line_up(keys.into_iter().cloned(), stored, |user| user.key.clone()))
     }
 
