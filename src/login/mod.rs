@@ -65,7 +65,7 @@ pub async fn confirm_password(
     let result = async {
         attempt.enter().await?;
         let (tx, _, recorded) =
-            attempt.decide(user.clone(), Proof::Password(password), Scope::PasswordOnly).await?;
+            attempt.decide(user.clone(), Proof::Password(password), Scope::IdentityOnly).await?;
         tx.commit().await?;
         Ok(recorded.user)
     }

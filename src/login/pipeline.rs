@@ -6,23 +6,52 @@ use utoipa::ToSchema;
 use super::decision::{Decision, Verdict};
 use super::facts::{Facts, Missing, Need};
 use super::stages;
+use crate::model::{Action, Code};
 
 /// A stage is a pure function: it reads facts, and returns a verdict with the writes it wants.
 pub struct Stage {
     pub name: &'static str,
+    kind: Kind,
     decide: fn(&Facts) -> Result<Decision, Missing>,
 }
 
-pub static STAGES: [Stage; 8] = [
-    Stage { name: "ip_block", decide: stages::ip_block::decide },
-    Stage { name: "credentials", decide: stages::credentials::decide },
-    Stage { name: "lockout", decide: stages::lockout::decide },
-    Stage { name: "web_account", decide: stages::web_account::decide },
-    Stage { name: "terms", decide: stages::terms::decide },
-    Stage { name: "security_questions", decide: stages::security_questions::decide },
-    Stage { name: "password_change", decide: stages::password_change::decide },
-    Stage { name: "addresses", decide: stages::addresses::decide },
-];
+/// What a stage is about. Partial walks pick their stages by this.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Whether this is the user, and may try at all.
+    Identity,
+    /// Whether their company is a customer in good order.
+    Account,
+    /// Something that the user must do first.
+    Step(Action),
+}
+
+pub static STAGES: [Stage; 8] = {
+    use Action::{AcceptTerms, ChangePassword, SetSecurityQuestions};
+    use Kind::{Account, Identity, Step};
+    use stages::{
+        addresses, credentials, ip_block, lockout, password_change, security_questions, terms,
+        web_account,
+    };
+    [
+        Stage { name: "ip_block", kind: Identity, decide: ip_block::decide },
+        Stage { name: "credentials", kind: Identity, decide: credentials::decide },
+        Stage { name: "lockout", kind: Identity, decide: lockout::decide },
+        Stage { name: "web_account", kind: Account, decide: web_account::decide },
+        Stage { name: "terms", kind: Step(AcceptTerms), decide: terms::decide },
+        Stage {
+            name: "security_questions",
+            kind: Step(SetSecurityQuestions),
+            decide: security_questions::decide,
+        },
+        Stage {
+            name: "password_change",
+            kind: Step(ChangePassword),
+            decide: password_change::decide,
+        },
+        Stage { name: "addresses", kind: Account, decide: addresses::decide },
+    ]
+};
 
 /// Which of the stages to walk.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +59,7 @@ pub enum Scope {
     Login,
     /// Every stage, whatever the earlier ones said.
     Explanation,
-    PasswordOnly,
+    IdentityOnly,
     AccountOnly,
 }
 
@@ -38,8 +67,16 @@ impl Scope {
     fn includes(self, stage: &Stage) -> bool {
         match self {
             Self::Login | Self::Explanation => true,
-            Self::PasswordOnly => matches!(stage.name, "ip_block" | "credentials" | "lockout"),
-            Self::AccountOnly => matches!(stage.name, "web_account" | "addresses"),
+            Self::IdentityOnly => stage.kind == Kind::Identity,
+            Self::AccountOnly => stage.kind == Kind::Account,
+        }
+    }
+
+    /// An explanation has walked past the stage that denied for this. No other walk may pass.
+    fn without(self, code: Code, reason: &str) -> Decision {
+        match self {
+            Self::Explanation => Decision::skip(reason),
+            _ => Decision::deny(code, reason, "see the earlier stages"),
         }
     }
 }
@@ -80,9 +117,10 @@ pub fn walk(facts: &Facts, scope: Scope) -> Result<Trace, Wanted> {
         let decision = match (stage.decide)(facts) {
             Ok(decision) => decision,
             Err(Missing::Fact(need)) => return Err(Wanted { by: stage.name, need }),
-            // Only an explanation gets here, having walked past the stage that denied for this.
-            Err(Missing::User) => Decision::skip("there is no such user"),
-            Err(Missing::Account) => Decision::skip("the user has no web account"),
+            Err(Missing::User) => scope.without(Code::BadCredentials, "there is no such user"),
+            Err(Missing::Account) => {
+                scope.without(Code::AccountDeactivated, "the user has no web account")
+            }
         };
         let stops = decision.verdict.stops();
         steps.push(Step { stage: stage.name, decision });
