@@ -142,9 +142,14 @@ async fn add_sessions(site: &Site, sessions: usize, users: usize) {
         } else {
             format!("'\\x{hex}'")
         };
-        let start = if number % 500 == 0 { "; INSERT INTO sessions VALUES" } else { "," };
-        write!(sql, "{start} ({hash}, '{}', {}, {now})", user_id(number), now + 43_200_000_000)
-            .unwrap();
+        write!(
+            sql,
+            "INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at)
+             SELECT {hash}, uid, {}, {now} FROM users WHERE user_key = '{}';",
+            now + 43_200_000_000,
+            user_id(number)
+        )
+        .unwrap();
     }
-    site.store.rows(&(sql + "; COMMIT")).await;
+    site.store.rows(&(sql + "COMMIT")).await;
 }

@@ -124,7 +124,7 @@ fn unknown() -> Error {
 }
 
 async fn load(app: &App, user_id: &str) -> Result<User> {
-    app.store.read().user(&UserKey::of(user_id)).await?.ok_or_else(unknown)
+    app.store.read().user_called(&UserKey::of(user_id)).await?.ok_or_else(unknown)
 }
 
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
@@ -151,7 +151,7 @@ pub async fn add(
             "A user with that id already exists. Case and surrounding spaces do not count.",
         )
     };
-    if app.store.read().user(&user.key).await?.is_some() {
+    if app.store.read().user_called(&user.key).await?.is_some() {
         return Err(taken());
     }
     if let Some(password) = password {
@@ -184,7 +184,7 @@ pub async fn change(
 
     let mut guarded = AdminTx::begin(app, actor).await?;
     let tx = &mut guarded.tx;
-    let before = tx.lock_user(&UserKey::of(user_id)).await?.ok_or_else(unknown)?;
+    let before = tx.lock_user_called(&UserKey::of(user_id)).await?.ok_or_else(unknown)?;
     let (mut user, mut detail) = (before.clone(), String::new());
     let event = match change {
         UserChange::Activate => {
@@ -203,7 +203,7 @@ pub async fn change(
         }
         UserChange::SetPassword(_) => "user.set_password",
         UserChange::ResetQuestions => {
-            tx.remove_answers(&user.key).await?;
+            tx.remove_answers(user.uid).await?;
             "user.reset_questions"
         }
         UserChange::SendRecoveryLink => {
@@ -211,8 +211,8 @@ pub async fn change(
             "user.send_recovery_link"
         }
         UserChange::EndSessions => {
-            tx.void_tickets(&user.key).await?;
-            tx.end_sessions_of_user(&user.key, None).await?;
+            tx.void_tickets(user.uid).await?;
+            tx.end_sessions_of_user(user.uid, None).await?;
             "user.end_sessions"
         }
         UserChange::Edit(profile) => {

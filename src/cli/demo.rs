@@ -143,7 +143,7 @@ async fn add_cast(app: &App) -> Result<()> {
         };
         for question in app.settings.login.questions.iter().take(answered) {
             tx.add_answer(
-                &user.key,
+                user.uid,
                 &StoredAnswer { question: question.clone(), hash: answer_hash.clone() },
             )
             .await?;

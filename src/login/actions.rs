@@ -14,6 +14,7 @@ use crate::model::{
     Action, AuditEntry, Caller, Code, Question, Secret, StoredAnswer, TermsAcceptance, Ticket,
     TokenHash, User, text,
 };
+use crate::store::Who;
 
 #[derive(Deserialize, ToSchema)]
 pub struct Answer {
@@ -48,7 +49,7 @@ enum Vetted {
 async fn open_ticket(app: &App, hash: TokenHash) -> Result<(Ticket, User)> {
     let mut db = app.store.read();
     let ticket = db.live_ticket(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
-    let user = db.user(&ticket.user).await?.ok_or(Code::NoLongerValid)?;
+    let user = db.user(ticket.user).await?.ok_or(Code::NoLongerValid)?;
     Ok((ticket, user))
 }
 
@@ -83,7 +84,7 @@ pub async fn complete(
             user = apply(app, caller, hash, &user, vetted).await?;
         }
         let proof = Proof::Ticket { password_version: user.password_version };
-        attempt.log_in(user.key, proof, ticket.return_to).await
+        attempt.log_in(Who::Known(user.uid), proof, ticket.return_to).await
     })
     .await;
     attempt.conclude(result).await
@@ -110,7 +111,7 @@ async fn vet(app: &App, caller: &Caller, user: &User, completion: Completion) ->
 }
 
 async fn vet_answers(app: &App, user: &User, given: &[Answer]) -> Result<Vec<StoredAnswer>> {
-    let stored = app.store.read().answers(&user.key).await?;
+    let stored = app.store.read().answers(user.uid).await?;
     let missing = security_questions::missing(&app.settings, &stored);
     if missing == 0 {
         return Ok(Vec::new());
@@ -156,7 +157,7 @@ async fn apply(
     vetted: Vetted,
 ) -> Result<User> {
     let mut tx = app.store.begin().await?;
-    let before = tx.lock_user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    let before = tx.lock_user(user.uid).await?.ok_or(Code::NoLongerValid)?;
     if !tx.use_ticket(ticket).await? {
         return Err(Code::NoLongerValid.into());
     }
@@ -170,13 +171,13 @@ async fn apply(
         }
         Vetted::Answers(answers) => {
             // A second ticket must not add to, or replace, what a first one has settled.
-            let stored = tx.answers(&before.key).await?;
+            let stored = tx.answers(before.uid).await?;
             let open = security_questions::missing(&app.settings, &stored) > 0;
             let is_new = |answer: &&StoredAnswer| {
                 open && stored.iter().all(|s| s.question.id != answer.question.id)
             };
             for answer in answers.iter().filter(is_new) {
-                tx.add_answer(&before.key, answer).await?;
+                tx.add_answer(before.uid, answer).await?;
             }
             (before.clone(), entry("questions.set"))
         }

@@ -14,6 +14,7 @@ use crate::app::App;
 use crate::erp::{AccountAnswer, AddressAnswer};
 use crate::model::error::Fault;
 use crate::model::{Account, AddressBook, AddressNumber, User, UserKey};
+use crate::store::Who;
 
 #[derive(Serialize, ToSchema)]
 pub struct Explanation {
@@ -27,9 +28,14 @@ pub async fn explain(
     user_id: &str,
     address: Option<IpAddr>,
 ) -> Result<Explanation, Fault> {
-    let mut inquiry =
-        Inquiry::open(app, UserKey::of(user_id), Proof::Assumed, address, Scope::Explanation)
-            .await?;
+    let mut inquiry = Inquiry::open(
+        app,
+        Who::Typed(UserKey::of(user_id)),
+        Proof::Assumed,
+        address,
+        Scope::Explanation,
+    )
+    .await?;
     let trace = inquiry.decide().await?;
     let verdict =
         if app.settings.login.uniform_errors { trace.verdict().uniform() } else { trace.verdict() };

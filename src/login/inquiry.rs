@@ -7,16 +7,15 @@ use super::facts::{Facts, Need, Proof, Slow, SlowFact, Stored, StoredFact};
 use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
+use crate::model::Uid;
 use crate::model::error::Fault;
-use crate::model::{AddressBook, UserKey};
-use crate::store::{Db, Snapshot, Tx};
+use crate::store::{Db, Snapshot, Tx, Who};
 
 /// A slow fact is fetched again only if what it rests on changed while we fetched it.
 const MAX_ROUNDS: usize = 16;
 
 pub struct Inquiry<'a> {
     app: &'a App,
-    key: UserKey,
     scope: Scope,
     pub facts: Facts<'a>,
     waits: Vec<(&'static str, Duration)>,
@@ -25,14 +24,14 @@ pub struct Inquiry<'a> {
 impl<'a> Inquiry<'a> {
     pub async fn open(
         app: &'a App,
-        key: UserKey,
+        who: Who,
         proof: Proof,
         address: Option<IpAddr>,
         scope: Scope,
     ) -> Result<Self, Fault> {
         let started = Instant::now();
         let Snapshot { user, account, familiar, change_serial } =
-            app.store.read().snapshot(&key, address).await?;
+            app.store.read().snapshot(&who, address).await?;
         app.cache.confirm_serial(change_serial).await?;
         let facts = Facts {
             settings: &app.settings,
@@ -45,7 +44,7 @@ impl<'a> Inquiry<'a> {
             stored: Stored { user, account, ..Stored::default() },
             slow: Slow::default(),
         };
-        Ok(Self { app, key, scope, facts, waits: vec![("credentials", started.elapsed())] })
+        Ok(Self { app, scope, facts, waits: vec![("credentials", started.elapsed())] })
     }
 
     /// The verdict on the facts as they were read, with nothing locked.
@@ -82,14 +81,19 @@ impl<'a> Inquiry<'a> {
         self.waits.iter().filter(|(name, _)| *name == stage).map(|(_, time)| *time).sum()
     }
 
+    fn uid(&self) -> Option<Uid> {
+        self.facts.stored.user.as_ref().map(|user| user.uid)
+    }
+
     /// Parallel guesses may have locked the user while this one queued. Going on to the ERP
     /// would then make the right password's 007 come later than the others.
     async fn notice_lock(&mut self) -> Result<(), Fault> {
         let mut db = self.app.store.read();
         if matches!(self.facts.password_check(), Ok(check) if check.is_right())
-            && db.is_inactive(&self.key).await?
+            && let Some(uid) = self.uid()
+            && db.is_inactive(uid).await?
         {
-            self.facts.stored.user = db.user(&self.key).await?;
+            self.facts.stored.user = db.user(uid).await?;
         }
         Ok(())
     }
@@ -100,7 +104,10 @@ impl<'a> Inquiry<'a> {
             Some(account) => tx.lock_account(&account.id).await?,
             None => None,
         };
-        let user = tx.lock_user(&self.key).await?;
+        let user = match self.uid() {
+            Some(uid) => tx.lock_user(uid).await?,
+            None => None,
+        };
         match user.as_ref().and_then(|user| user.account_id.as_ref()) {
             Some(id) if account.as_ref().is_some_and(|account| account.id == *id) => {}
             Some(id) => account = tx.lock_account(id).await?,
@@ -125,14 +132,14 @@ impl<'a> Inquiry<'a> {
             };
             let started = Instant::now();
             let stored = &mut self.facts.stored;
-            match (fact, &stored.account) {
-                (StoredFact::Answers, _) => stored.answers = Some(db.answers(&self.key).await?),
-                (StoredFact::AddressBook, Some(account)) => {
+            match (fact, &stored.user, &stored.account) {
+                (StoredFact::Answers, Some(user), _) => {
+                    stored.answers = Some(db.answers(user.uid).await?)
+                }
+                (StoredFact::AddressBook, _, Some(account)) => {
                     stored.address_book = Some(db.address_book(&account.id).await?)
                 }
-                (StoredFact::AddressBook, None) => {
-                    stored.address_book = Some(AddressBook::default())
-                }
+                _ => return Err(Fault::of(stage, "it asked for a fact about nobody")),
             }
             self.waits.push((stage, started.elapsed()));
         }

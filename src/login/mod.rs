@@ -31,9 +31,9 @@ use self::record::Recorded;
 use self::report::Report;
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{Caller, Code, Identity, Secret, Session, Ticket, Token, User, UserKey};
+use crate::model::{Caller, Code, Identity, Secret, Session, Ticket, Token, Uid, User, UserKey};
 use crate::runtime::throttle::Pass;
-use crate::store::Tx;
+use crate::store::{Tx, Who};
 
 pub const TICKET_LIFETIME: Duration = Duration::from_mins(10);
 
@@ -48,7 +48,12 @@ pub async fn sign_in(
     let mut attempt = Attempt::new(app, caller);
     let result = async {
         attempt.enter().await?;
-        Box::pin(attempt.log_in(UserKey::of(user_id), Proof::Password(password), return_to)).await
+        Box::pin(attempt.log_in(
+            Who::Typed(UserKey::of(user_id)),
+            Proof::Password(password),
+            return_to,
+        ))
+        .await
     }
     .await;
     attempt.conclude(result).await
@@ -58,14 +63,15 @@ pub async fn sign_in(
 pub async fn confirm_password(
     app: &App,
     caller: &Caller,
-    user: &UserKey,
+    user: Uid,
     password: Secret,
 ) -> Result<User> {
     let mut attempt = Attempt::new(app, caller);
     let result = async {
         attempt.enter().await?;
-        let (tx, _, recorded) =
-            attempt.decide(user.clone(), Proof::Password(password), Scope::IdentityOnly).await?;
+        let (tx, _, recorded) = attempt
+            .decide(Who::Known(user), Proof::Password(password), Scope::IdentityOnly)
+            .await?;
         tx.commit().await?;
         Ok(recorded.user)
     }
@@ -121,12 +127,12 @@ impl<'a> Attempt<'a> {
     /// any other verdict comes with the open transaction, for the caller to finish.
     async fn decide(
         &mut self,
-        key: UserKey,
+        who: Who,
         proof: Proof,
         scope: Scope,
     ) -> Result<(Tx, Verdict, Recorded)> {
         let Self { app, caller, .. } = *self;
-        let mut inquiry = Inquiry::open(app, key, proof, Some(caller.address), scope).await?;
+        let mut inquiry = Inquiry::open(app, who, proof, Some(caller.address), scope).await?;
         self.report.user = inquiry.facts.stored.user.as_ref().map(|user| user.id.clone());
         let (trace, mut tx) = inquiry.decide_under_lock().await?;
         for step in &trace.0 {
@@ -166,15 +172,15 @@ impl<'a> Attempt<'a> {
 
     async fn log_in(
         &mut self,
-        key: UserKey,
+        who: Who,
         proof: Proof,
         return_to: Option<String>,
     ) -> Result<Outcome> {
-        let (mut tx, verdict, recorded) = self.decide(key, proof, Scope::Login).await?;
+        let (mut tx, verdict, recorded) = self.decide(who, proof, Scope::Login).await?;
         let outcome = if let Verdict::Action(action) = verdict {
             let (ticket, user) = (Token::generate()?, recorded.user);
             let expires_at = self.app.now() + TICKET_LIFETIME;
-            let stored = Ticket { user: user.key.clone(), action, return_to, expires_at };
+            let stored = Ticket { user: user.uid, action, return_to, expires_at };
             tx.add_ticket(ticket.hash(), &stored).await?;
             let prompt =
                 Prompt::new(&self.app.settings, &mut tx, &user, action, stored.return_to).await?;
@@ -206,13 +212,13 @@ impl<'a> Attempt<'a> {
         };
         let session = Session {
             hash: token.hash(),
-            user: user.key,
+            user: user.uid,
             identity,
             expires_at: now + settings.session.lifetime,
         };
         tx.add_session(&session, now);
         if !familiar {
-            tx.note_signed_in_from(&session.user, self.caller.address);
+            tx.note_signed_in_from(session.user, self.caller.address);
         }
         let redirect_to = return_to.unwrap_or_else(|| settings.server.landing_page.clone());
         Ok(Outcome::Authenticated { token, session, redirect_to })

@@ -24,7 +24,7 @@ impl NewPassword {
         )?;
 
         let history = app.settings.password.history;
-        let former = app.store.read().former_passwords(&user.key, history).await?;
+        let former = app.store.read().former_passwords(user.uid, history).await?;
         for hash in user.password_hash.iter().chain(&former).take(history) {
             if app.hasher.check(password, Some(hash)).await?.is_right() {
                 return Err(Error::rule(match history {
@@ -57,7 +57,7 @@ impl NewPassword {
         };
         tx.save_user_sparing(before, &user, spared).await?;
         let oldest_kept = user.password_version + 1 - app.settings.password.history as i64;
-        tx.forget_passwords_before(&user.key, oldest_kept).await?;
+        tx.forget_passwords_before(user.uid, oldest_kept).await?;
         if let Some(notice) = letters::password_changed(&app.settings, &user, app.now()) {
             tx.queue(notice).await?;
         }

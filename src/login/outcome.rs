@@ -57,7 +57,7 @@ impl Prompt {
                 text: settings.terms.text.clone(),
             },
             Action::SetSecurityQuestions => {
-                let answers = db.answers(&user.key).await?;
+                let answers = db.answers(user.uid).await?;
                 let questions = security_questions::free(settings, &answers).cloned().collect();
                 Details::Questions {
                     required: security_questions::missing(settings, &answers),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Time, UserKey};
+use super::{Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -36,7 +36,7 @@ impl Action {
 
 /// Stands in for a proved password while the user completes one action.
 pub struct Ticket {
-    pub user: UserKey,
+    pub user: Uid,
     pub action: Action,
     pub return_to: Option<String>,
     pub expires_at: Time,

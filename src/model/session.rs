@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{ADMIN_ROLE, AccountId, AddressNumber, Time, TokenHash, UserId, UserKey};
+use super::{ADMIN_ROLE, AccountId, AddressNumber, Time, TokenHash, Uid, UserId};
 
 /// What the portal is told about a signed-in user.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -24,7 +24,7 @@ impl Identity {
 
 pub struct Session {
     pub hash: TokenHash,
-    pub user: UserKey,
+    pub user: Uid,
     pub identity: Identity,
     pub expires_at: Time,
 }

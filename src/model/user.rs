@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{AccountId, AddressNumber, Time, UserId, UserKey, text};
+use super::{AccountId, AddressNumber, Time, Uid, UserId, UserKey, text};
 
 pub const ADMIN_ROLE: &str = "Internal_Admin";
 const DEFAULT_ROLE: &str = "Customer";
@@ -35,6 +35,7 @@ impl fmt::Display for Status {
 
 #[derive(Clone, PartialEq)]
 pub struct User {
+    pub uid: Uid,
     pub key: UserKey,
     pub id: UserId,
     pub email: Option<String>,
@@ -83,6 +84,7 @@ pub struct TermsAcceptance {
 impl User {
     pub fn new(id: UserId, now: Time) -> Self {
         Self {
+            uid: Uid::generate(),
             key: id.key(),
             id,
             email: None,

@@ -20,7 +20,7 @@ pub async fn choose_ship_to(
     let mut tx = app.store.begin().await?;
     // Holding the account keeps a refresh from retiring the address in between.
     tx.lock_account(account).await?;
-    let user = tx.lock_user(&session.user).await?.ok_or(Code::NoLongerValid)?;
+    let user = tx.lock_user(session.user).await?.ok_or(Code::NoLongerValid)?;
     if !tx.address_book(account).await?.usable().any(|usable| usable.ship_to == ship_to) {
         return Err(Error::rule(format!(
             "{ship_to} is not one of your active shipping addresses under an active billing address."

@@ -13,12 +13,12 @@ pub async fn change(
     current: Secret,
     new: &Secret,
 ) -> Result<()> {
-    let user = login::confirm_password(app, caller, &session.user, current).await?;
+    let user = login::confirm_password(app, caller, session.user, current).await?;
     let _pass = app.throttle.enter(caller.address).await?;
     let new_password = NewPassword::vet(app, &user, new).await?;
 
     let mut tx = app.store.begin().await?;
-    let user = tx.lock_user(&session.user).await?.ok_or(Code::NoLongerValid)?;
+    let user = tx.lock_user(session.user).await?.ok_or(Code::NoLongerValid)?;
     if !tx.has_session(session.hash).await? {
         return Err(Code::NoLongerValid.into());
     }

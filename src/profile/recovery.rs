@@ -26,7 +26,7 @@ pub async fn request(
     refuse_if_blocked(app, caller.address).await?;
     let pass = app.throttle.enter(caller.address).await?;
     let mut tx = app.store.begin().await?;
-    if let Some(user) = tx.lock_user(&UserKey::of(user_id)).await?
+    if let Some(user) = tx.lock_user_called(&UserKey::of(user_id)).await?
         && send_link(app, &mut tx, &user, return_to).await?.is_ok()
     {
         tx.add_to_audit(&AuditEntry::new(
@@ -52,14 +52,14 @@ pub async fn send_link(
     if user.email.is_none() {
         return Ok(Err("The user has no email address."));
     }
-    if tx.recovery_links_since(&user.key, app.now() - Duration::from_hours(1)).await?
+    if tx.recovery_links_since(user.uid, app.now() - Duration::from_hours(1)).await?
         >= LINKS_PER_HOUR
     {
         return Ok(Err("The user has had three links within the hour."));
     }
     let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
     let link =
-        tx.add_recovery_link(&user.key, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
+        tx.add_recovery_link(user.uid, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
     if let Some(letter) = letters::recovery(&app.settings, user, link) {
         tx.queue(letter).await?;
     }
@@ -69,7 +69,7 @@ pub async fn send_link(
 async fn open_link(app: &App, token: &Secret) -> Result<(RecoveryLink, User)> {
     let (mut db, hash) = (app.store.read(), TokenHash::of(token.expose()));
     let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
-    let user = db.user(&link.user).await?.ok_or(Code::NoLongerValid)?;
+    let user = db.user(link.user).await?.ok_or(Code::NoLongerValid)?;
     Ok((link, user))
 }
 
@@ -82,7 +82,7 @@ pub async fn questions(
     refuse_if_blocked(app, caller.address).await?;
     let mut db = app.store.read();
     let (_, user) = open_link(app, token).await?;
-    Ok((user.id, db.answers(&user.key).await?.into_iter().map(|answer| answer.question).collect()))
+    Ok((user.id, db.answers(user.uid).await?.into_iter().map(|answer| answer.question).collect()))
 }
 
 /// Returns where the user was going when they asked for the link.
@@ -103,7 +103,7 @@ pub async fn complete(
     let new_password = NewPassword::vet(app, &user, password).await?;
 
     let mut tx = app.store.begin().await?;
-    let user = tx.lock_user(&user.key).await?.ok_or(Code::NoLongerValid)?;
+    let user = tx.lock_user(user.uid).await?.ok_or(Code::NoLongerValid)?;
     if tx.is_recovery_link_void(link.id).await? {
         return Err(Code::NoLongerValid.into());
     }
@@ -122,7 +122,7 @@ async fn try_answers(
     user: &User,
     given: &[Answer],
 ) -> Result<Result<()>> {
-    let stored = app.store.read().answers(&user.key).await?;
+    let stored = app.store.read().answers(user.uid).await?;
     if stored.is_empty() {
         return Ok(Ok(()));
     }

@@ -56,13 +56,13 @@ impl Tx {
     }
 
     pub async fn next_account_id(&mut self) -> Result<AccountId> {
-        sql!("UPDATE counters SET value = value + 1 WHERE name = 'account' RETURNING value")
-            .one(self, |row| row.get("value").map(AccountId::from_serial))
+        sql!("UPDATE counters SET number = number + 1 WHERE name = 'account' RETURNING number")
+            .one(self, |row| row.get("number").map(AccountId::from_serial))
             .await
     }
 
     pub async fn move_account_counter_past(&mut self, serial: i64) -> Result<()> {
-        sql!("UPDATE counters SET value = $1 WHERE name = 'account' AND value < $1", serial)
+        sql!("UPDATE counters SET number = $1 WHERE name = 'account' AND number < $1", serial)
             .execute(self)
             .await
     }

@@ -7,7 +7,7 @@ use ipnet::IpNet;
 use super::sql::sql;
 use super::value::values;
 use super::{Db, Result, Tx};
-use crate::model::{AccountId, TokenHash, UserKey};
+use crate::model::{AccountId, TokenHash, Uid};
 
 /// Past this many in one transaction, starting over is cheaper for everyone.
 pub(super) const MAX_PER_COMMIT: usize = 200;
@@ -15,7 +15,7 @@ pub(super) const MAX_PER_COMMIT: usize = 200;
 #[derive(Clone, PartialEq)]
 pub enum Change {
     Session(TokenHash),
-    User(UserKey),
+    User(Uid),
     Account(AccountId),
     Block(IpNet),
     Messages,
@@ -26,7 +26,7 @@ impl Change {
     fn to_text(&self) -> String {
         match self {
             Self::Session(hash) => format!("session {}", STANDARD.encode(hash.0)),
-            Self::User(key) => format!("user {}", key.as_str()),
+            Self::User(uid) => format!("user {}", uid.0),
             Self::Account(id) => format!("account {id}"),
             Self::Block(range) => format!("block {range}"),
             Self::Messages => "messages ".into(),
@@ -39,7 +39,7 @@ impl Change {
             ("session", hash) => {
                 Self::Session(TokenHash(STANDARD.decode(hash).ok()?.try_into().ok()?))
             }
-            ("user", key) => Self::User(UserKey::from_stored(key.into())),
+            ("user", uid) => Self::User(Uid(uid.parse().ok()?)),
             ("account", id) => Self::Account(AccountId::from_stored(id.into())),
             ("block", range) => Self::Block(range.parse().ok()?),
             ("messages", _) => Self::Messages,
@@ -52,8 +52,8 @@ impl Db {
     /// The newest serial, and what has changed after `seen`. Any doubt is `Everything`:
     /// a first look, a log that was trimmed or restored, or an entry from a newer release.
     pub async fn changes_after(&mut self, seen: Option<i64>) -> Result<(i64, Vec<Change>)> {
-        let newest: i64 = sql!("SELECT value FROM counters WHERE name = 'change'")
-            .one(self, |row| row.get("value"))
+        let newest: i64 = sql!("SELECT number FROM counters WHERE name = 'change'")
+            .one(self, |row| row.get("number"))
             .await?;
         let changes = match seen {
             Some(seen) if seen == newest => Some(Vec::new()),
@@ -95,7 +95,7 @@ impl Tx {
             return Ok(false);
         }
         let first: i64 = sql!(
-            "UPDATE counters SET value = value + $1 WHERE name = 'change' RETURNING value - $1 + 1 AS first",
+            "UPDATE counters SET number = number + $1 WHERE name = 'change' RETURNING number - $1 + 1 AS first",
             changes.len()
         )
         .one(self, |row| row.get("first"))

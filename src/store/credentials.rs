@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::sql::sql;
 use super::{Db, Result, Tx};
-use crate::model::{Question, StoredAnswer, User, UserKey, network};
+use crate::model::{Question, StoredAnswer, Uid, User, network};
 
 /// How an address is kept among a user's familiar ones.
 pub(super) fn familiar_key(address: IpAddr) -> String {
@@ -13,9 +13,9 @@ pub(super) fn familiar_key(address: IpAddr) -> String {
 
 impl Db {
     /// Newest first.
-    pub async fn former_passwords(&mut self, user: &UserKey, count: usize) -> Result<Vec<String>> {
+    pub async fn former_passwords(&mut self, user: Uid, count: usize) -> Result<Vec<String>> {
         sql!(
-            "SELECT hash FROM former_passwords WHERE user_key = $1 ORDER BY version DESC LIMIT $2",
+            "SELECT hash FROM former_passwords WHERE user_uid = $1 ORDER BY version DESC LIMIT $2",
             user,
             count
         )
@@ -23,8 +23,8 @@ impl Db {
         .await
     }
 
-    pub async fn answers(&mut self, user: &UserKey) -> Result<Vec<StoredAnswer>> {
-        sql!("SELECT * FROM answers WHERE user_key = $1 ORDER BY question_id", user)
+    pub async fn answers(&mut self, user: Uid) -> Result<Vec<StoredAnswer>> {
+        sql!("SELECT * FROM answers WHERE user_uid = $1 ORDER BY question_id", user)
             .all(self, |row| {
                 let question = Question { id: row.get("question_id")?, text: row.get("question")? };
                 Ok(StoredAnswer { question, hash: row.get("hash")? })
@@ -37,8 +37,8 @@ impl Tx {
     pub(super) async fn retire_password(&mut self, user: &User) -> Result<()> {
         let Some(hash) = &user.password_hash else { return Ok(()) };
         sql!(
-            "INSERT INTO former_passwords (user_key, version, hash) VALUES ($1, $2, $3)",
-            user.key,
+            "INSERT INTO former_passwords (user_uid, version, hash) VALUES ($1, $2, $3)",
+            user.uid,
             user.password_version,
             hash
         )
@@ -46,16 +46,16 @@ impl Tx {
         .await
     }
 
-    pub async fn forget_passwords_before(&mut self, user: &UserKey, version: i64) -> Result<()> {
-        sql!("DELETE FROM former_passwords WHERE user_key = $1 AND version < $2", user, version)
+    pub async fn forget_passwords_before(&mut self, user: Uid, version: i64) -> Result<()> {
+        sql!("DELETE FROM former_passwords WHERE user_uid = $1 AND version < $2", user, version)
             .execute(self)
             .await
     }
 
-    pub async fn add_answer(&mut self, user: &UserKey, answer: &StoredAnswer) -> Result<()> {
+    pub async fn add_answer(&mut self, user: Uid, answer: &StoredAnswer) -> Result<()> {
         let StoredAnswer { question, hash } = answer;
         sql!(
-            "INSERT INTO answers (user_key, question_id, question, hash) VALUES ($1, $2, $3, $4)",
+            "INSERT INTO answers (user_uid, question_id, question, hash) VALUES ($1, $2, $3, $4)",
             user,
             question.id,
             question.text,
@@ -65,13 +65,13 @@ impl Tx {
         .await
     }
 
-    pub async fn remove_answers(&mut self, user: &UserKey) -> Result<()> {
-        sql!("DELETE FROM answers WHERE user_key = $1", user).execute(self).await
+    pub async fn remove_answers(&mut self, user: Uid) -> Result<()> {
+        sql!("DELETE FROM answers WHERE user_uid = $1", user).execute(self).await
     }
 
-    pub fn note_signed_in_from(&mut self, user: &UserKey, address: IpAddr) {
+    pub fn note_signed_in_from(&mut self, user: Uid, address: IpAddr) {
         self.deferred.push(sql!(
-            "INSERT INTO familiar_addresses (user_key, address) VALUES ($1, $2) ON CONFLICT DO NOTHING",
+            "INSERT INTO familiar_addresses (user_uid, address) VALUES ($1, $2) ON CONFLICT DO NOTHING",
             user,
             familiar_key(address)
         ));

@@ -19,6 +19,7 @@ mod outbox;
 mod recovery_links;
 mod search;
 mod sessions;
+mod snapshot;
 mod sql;
 mod tickets;
 mod upkeep;
@@ -35,9 +36,9 @@ pub use connection::Db;
 pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;
 pub use search::{UserFilter, Window};
+pub use snapshot::{Snapshot, Who};
 pub use sql::BATCH;
 pub use upkeep::DatabaseProbe;
-pub use users::Snapshot;
 
 use self::connection::Connections;
 use crate::model::Clock;

@@ -30,7 +30,7 @@ fn from_row(row: &Row) -> Result<DueLetter> {
         to: row.maybe("recipient")?.map_or(Recipient::SiteAdmin, Recipient::Address),
         subject: row.get("subject")?,
         body: row.get("body")?,
-        recovery_link: row.maybe("recovery_link")?,
+        recovery_link: row.maybe("link")?,
     };
     Ok(DueLetter {
         id: row.get("id")?,
@@ -46,7 +46,7 @@ impl Db {
     }
 
     pub async fn mail_backlog(&mut self) -> Result<Backlog> {
-        sql!("SELECT COUNT(*) AS waiting, MAX(CASE WHEN id > counters.value THEN last_error END) AS last_error
+        sql!("SELECT COUNT(*) AS waiting, MAX(CASE WHEN id > counters.number THEN last_error END) AS last_error
              FROM outbox JOIN counters ON name = 'last_mail' WHERE sent_at IS NULL")
             .one(self, |row| Ok(Backlog { waiting: row.get("waiting")?, last_error: row.maybe("last_error")? }))
             .await
@@ -69,7 +69,7 @@ impl Tx {
             Recipient::Address(address) => Some(address),
         };
         sql!(
-            "INSERT INTO outbox (recipient, subject, body, recovery_link, queued_at, due_at)
+            "INSERT INTO outbox (recipient, subject, body, link, queued_at, due_at)
              VALUES ($1, $2, $3, $4, $5, $5)",
             recipient,
             letter.subject,
@@ -96,7 +96,7 @@ impl Tx {
 
     pub async fn note_letter_sent(&mut self, id: i64, now: Time) -> Result<()> {
         sql!("UPDATE outbox SET sent_at = $2 WHERE id = $1", id, now).execute(self).await?;
-        sql!("UPDATE counters SET value = $1 WHERE name = 'last_mail' AND value < $1", id)
+        sql!("UPDATE counters SET number = $1 WHERE name = 'last_mail' AND number < $1", id)
             .execute(self)
             .await
     }
@@ -108,7 +108,7 @@ impl Tx {
     /// True for only the first replica to see an outage start or end, so that one mail goes out.
     pub async fn flip_erp_outage(&mut self, down: bool) -> Result<bool> {
         let flip = sql!(
-            "UPDATE counters SET value = $1 WHERE name = 'erp_outage' AND value <> $1",
+            "UPDATE counters SET number = $1 WHERE name = 'erp_outage' AND number <> $1",
             i64::from(down)
         );
         Ok(flip.run(self).await? == 1)

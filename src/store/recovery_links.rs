@@ -1,10 +1,10 @@
 use super::sql::sql;
 use super::{Db, Result, Tx};
-use crate::model::{Time, TokenHash, UserKey};
+use crate::model::{Time, TokenHash, Uid};
 
 pub struct RecoveryLink {
     pub id: i64,
-    pub user: UserKey,
+    pub user: Uid,
     pub return_to: Option<String>,
 }
 
@@ -23,15 +23,15 @@ impl Db {
         .optional(self, |row| {
             Ok(RecoveryLink {
                 id: row.get("id")?,
-                user: row.get("user_key")?,
+                user: row.get("user_uid")?,
                 return_to: row.maybe("return_to")?,
             })
         })
         .await
     }
 
-    pub async fn recovery_links_since(&mut self, user: &UserKey, since: Time) -> Result<i64> {
-        sql!("SELECT COUNT(*) AS count FROM recovery_links WHERE user_key = $1 AND requested_at > $2", user, since)
+    pub async fn recovery_links_since(&mut self, user: Uid, since: Time) -> Result<i64> {
+        sql!("SELECT COUNT(*) AS count FROM recovery_links WHERE user_uid = $1 AND requested_at > $2", user, since)
             .one(self, |row| row.get("count"))
             .await
     }
@@ -40,13 +40,13 @@ impl Db {
 impl Tx {
     pub async fn add_recovery_link(
         &mut self,
-        user: &UserKey,
+        user: Uid,
         return_to: Option<&str>,
         tries: i64,
         now: Time,
     ) -> Result<i64> {
         sql!(
-            "INSERT INTO recovery_links (user_key, return_to, tries_left, requested_at)
+            "INSERT INTO recovery_links (user_uid, return_to, tries_left, requested_at)
              VALUES ($1, $2, $3, $4) RETURNING id",
             user,
             return_to,
@@ -91,8 +91,8 @@ impl Tx {
             .await?)
     }
 
-    pub(super) async fn void_recovery_links(&mut self, user: &UserKey) -> Result<()> {
-        sql!("UPDATE recovery_links SET void = TRUE WHERE user_key = $1 AND NOT void", user)
+    pub(super) async fn void_recovery_links(&mut self, user: Uid) -> Result<()> {
+        sql!("UPDATE recovery_links SET void = TRUE WHERE user_uid = $1 AND NOT void", user)
             .execute(self)
             .await
     }

@@ -1,15 +1,15 @@
 use super::sql::{BATCH, sql};
 use super::{Change, Db, Result, Tx};
-use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, UserKey};
+use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, Uid};
 
 impl Db {
     /// With the time of its last recorded use. Limits are the caller's to check.
     pub async fn session(&mut self, hash: TokenHash) -> Result<Option<(Session, Time)>> {
         sql!(
-            "SELECT token_hash, expires_at, last_seen_at, users.user_key, user_id, email, role,
+            "SELECT token_hash, expires_at, last_seen_at, user_uid, user_id, email, role,
                     users.account_id, ship_to, bill.address_number AS bill_to
              FROM sessions
-             JOIN users ON users.user_key = sessions.user_key
+             JOIN users ON users.uid = sessions.user_uid
              JOIN accounts ON accounts.id = users.account_id
              LEFT JOIN addresses ship ON ship.account_id = accounts.id AND ship.kind = 'shipping'
                    AND ship.address_number = users.ship_to AND ship.active
@@ -29,15 +29,15 @@ impl Db {
                 ship_to: bill_to.and(row.maybe("ship_to")?),
                 bill_to,
             };
-            let (hash, user) = (row.get("token_hash")?, row.get("user_key")?);
+            let (hash, user) = (row.get("token_hash")?, row.get("user_uid")?);
             let session = Session { hash, user, identity, expires_at: row.get("expires_at")? };
             Ok((session, row.get("last_seen_at")?))
         })
         .await
     }
 
-    pub(super) async fn count_sessions(&mut self, user: &UserKey) -> Result<i64> {
-        sql!("SELECT COUNT(*) AS count FROM sessions WHERE user_key = $1", user)
+    pub(super) async fn count_sessions(&mut self, user: Uid) -> Result<i64> {
+        sql!("SELECT COUNT(*) AS count FROM sessions WHERE user_uid = $1", user)
             .one(self, |row| row.get("count"))
             .await
     }
@@ -47,7 +47,7 @@ impl Tx {
     pub fn add_session(&mut self, session: &Session, now: Time) {
         let Session { hash, user, expires_at, .. } = session;
         self.deferred.push(sql!(
-            "INSERT INTO sessions (token_hash, user_key, expires_at, last_seen_at) VALUES ($1, $2, $3, $4)",
+            "INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at) VALUES ($1, $2, $3, $4)",
             hash,
             user,
             expires_at,
@@ -87,23 +87,26 @@ impl Tx {
 
     pub async fn end_sessions_of_user(
         &mut self,
-        user: &UserKey,
+        user: Uid,
         spared: Option<TokenHash>,
     ) -> Result<()> {
-        let mut delete = sql!("DELETE FROM sessions WHERE user_key = $1", user);
+        let mut delete = sql!("DELETE FROM sessions WHERE user_uid = $1", user);
         if let Some(spared) = spared {
             delete = delete.then_value(" AND token_hash <> ", spared);
         }
         if delete.run(self).await? > 0 {
-            self.announce(Change::User(user.clone()));
+            self.announce(Change::User(user));
         }
         Ok(())
     }
 
     pub(super) async fn end_sessions_of_account(&mut self, account: &AccountId) -> Result<()> {
         self.announce(Change::Account(account.clone()));
-        sql!("DELETE FROM sessions WHERE user_key IN (SELECT user_key FROM users WHERE account_id = $1)", account)
-            .execute(self)
-            .await
+        sql!(
+            "DELETE FROM sessions WHERE user_uid IN (SELECT uid FROM users WHERE account_id = $1)",
+            account
+        )
+        .execute(self)
+        .await
     }
 }

@@ -57,7 +57,7 @@ impl Store {
     /// A real commit: a database that can only be read cannot serve a login.
     pub async fn prove_writable(&self) -> Result<()> {
         let mut tx = self.begin().await?;
-        sql!("UPDATE counters SET value = value + 1 WHERE name = 'heartbeat'")
+        sql!("UPDATE counters SET number = number + 1 WHERE name = 'heartbeat'")
             .execute(&mut tx)
             .await?;
         tx.commit().await

@@ -1,14 +1,9 @@
-use std::net::IpAddr;
-
-use super::credentials::familiar_key;
 use super::sql::{BATCH, Sql, insert, sql, upsert};
 use super::value::{Row, Value, values};
-use super::{Change, Db, Result, Tx, accounts};
-use crate::model::{
-    Account, AccountId, Deactivation, TermsAcceptance, TokenHash, User, UserKey, text,
-};
+use super::{Change, Db, Result, Tx};
+use crate::model::{AccountId, Deactivation, TermsAcceptance, TokenHash, Uid, User, UserKey, text};
 
-const COLUMNS: &str = "user_key, user_id, email, email_key, role, account_id, password_hash, \
+const COLUMNS: &str = "uid, user_key, user_id, email, email_key, role, account_id, password_hash, \
     password_version, password_changed_at, password_import, row_import, force_password_change, failure_count, \
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
     deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to";
@@ -16,6 +11,7 @@ const COLUMNS: &str = "user_key, user_id, email, email_key, role, account_id, pa
 fn to_row(user: &User) -> Vec<Value> {
     let (deactivation, terms) = (user.deactivation.as_ref(), user.terms.as_ref());
     values![
+        user.uid,
         user.key,
         user.id,
         user.email,
@@ -57,6 +53,7 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
         })
     };
     Ok(User {
+        uid: row.get("uid")?,
         key: row.get("user_key")?,
         id: row.get("user_id")?,
         email: row.maybe("email")?,
@@ -77,44 +74,12 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
     })
 }
 
-/// All that a login needs to begin.
-pub struct Snapshot {
-    pub user: Option<User>,
-    pub account: Option<Account>,
-    /// Whether the user has signed in from that address before.
-    pub familiar: bool,
-    pub change_serial: i64,
-}
-
-impl Db {
-    /// One statement, which costs the same whether or not the user exists.
-    /// With a bare `$1` in a join, SQLite would plan it anew on each run.
-    pub async fn snapshot(&mut self, key: &UserKey, address: Option<IpAddr>) -> Result<Snapshot> {
-        sql!(
-            "SELECT users.*, accounts.*, counters.value AS change_serial, familiar.address AS familiar
-             FROM counters
-             LEFT JOIN users ON users.user_key = (SELECT $1)
-             LEFT JOIN accounts ON accounts.id = users.account_id
-             LEFT JOIN familiar_addresses familiar ON familiar.user_key = users.user_key
-                   AND familiar.address = (SELECT $2)
-             WHERE counters.name = 'change'",
-            key,
-            address.map(familiar_key)
-        )
-        .one(self, |row| {
-            Ok(Snapshot {
-                user: row.maybe::<UserKey>("user_key")?.map(|_| from_row(row)).transpose()?,
-                account: row.maybe::<AccountId>("id")?.map(|_| accounts::from_row(row)).transpose()?,
-                familiar: row.maybe::<String>("familiar")?.is_some(),
-                change_serial: row.get("change_serial")?,
-            })
-        })
-        .await
-    }
-}
-
 fn with_key(key: &UserKey) -> Sql {
     sql!("SELECT * FROM users WHERE user_key = $1", key)
+}
+
+fn with_uid(uid: Uid) -> Sql {
+    sql!("SELECT * FROM users WHERE uid = $1", uid)
 }
 
 fn among(keys: &[&UserKey]) -> Sql {
@@ -126,7 +91,11 @@ fn in_account(account: &AccountId) -> Sql {
 }
 
 impl Db {
-    pub async fn user(&mut self, key: &UserKey) -> Result<Option<User>> {
+    pub async fn user(&mut self, uid: Uid) -> Result<Option<User>> {
+        with_uid(uid).optional(self, from_row).await
+    }
+
+    pub async fn user_called(&mut self, key: &UserKey) -> Result<Option<User>> {
         with_key(key).optional(self, from_row).await
     }
 
@@ -147,8 +116,8 @@ impl Db {
             .await
     }
 
-    pub async fn is_inactive(&mut self, key: &UserKey) -> Result<bool> {
-        sql!("SELECT 1 FROM users WHERE user_key = $1 AND deactivated_by IS NOT NULL", key)
+    pub async fn is_inactive(&mut self, uid: Uid) -> Result<bool> {
+        sql!("SELECT 1 FROM users WHERE uid = $1 AND deactivated_by IS NOT NULL", uid)
             .exists(self)
             .await
     }
@@ -171,7 +140,11 @@ impl Db {
 }
 
 impl Tx {
-    pub async fn lock_user(&mut self, key: &UserKey) -> Result<Option<User>> {
+    pub async fn lock_user(&mut self, uid: Uid) -> Result<Option<User>> {
+        with_uid(uid).locking().optional(self, from_row).await
+    }
+
+    pub async fn lock_user_called(&mut self, key: &UserKey) -> Result<Option<User>> {
         with_key(key).locking().optional(self, from_row).await
     }
 
@@ -237,18 +210,18 @@ impl Tx {
             self.retire_password(before).await?;
         }
         if deactivated || new_password {
-            self.void_tickets(&after.key).await?;
+            self.void_tickets(after.uid).await?;
         }
         if deactivated || new_password || before.email != after.email {
-            self.void_recovery_links(&after.key).await?;
+            self.void_recovery_links(after.uid).await?;
         }
         if deactivated || new_password || before.account_id != after.account_id {
-            self.end_sessions_of_user(&after.key, spared).await?;
+            self.end_sessions_of_user(after.uid, spared).await?;
         } else if (&before.email, &before.role, before.ship_to)
             != (&after.email, &after.role, after.ship_to)
-            && self.count_sessions(&after.key).await? > 0
+            && self.count_sessions(after.uid).await? > 0
         {
-            self.announce(Change::User(after.key.clone()));
+            self.announce(Change::User(after.uid));
         }
         Ok(())
     }

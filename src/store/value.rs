@@ -4,11 +4,12 @@ use ipnet::IpNet;
 use sqlx::Row as _;
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
+use uuid::Uuid;
 
 use super::Result;
 use crate::model::error::Fault;
 use crate::model::{
-    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, Time, TokenHash, UserId,
+    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, Time, TokenHash, Uid, UserId,
     UserKey,
 };
 
@@ -70,6 +71,7 @@ bind! {
     Vec<u8> => Bytes(Vec::clone);
     Time => Int(|time: &Time| time.micros());
     TokenHash => Bytes(|hash: &TokenHash| hash.0.to_vec());
+    Uid => Bytes(|uid: &Uid| uid.0.into());
     UserKey => Text(|key: &UserKey| text(key.as_str()));
     UserId => Text(UserId::to_string);
     AccountId => Text(AccountId::to_string);
@@ -132,6 +134,7 @@ column! {
     Vec<u8>: Vec<u8> => Some;
     Time: i64 => |micros| Some(Time::from_micros(micros));
     TokenHash: &[u8] => |bytes: &[u8]| bytes.try_into().ok().map(TokenHash);
+    Uid: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(Uid);
     UserKey: String => |key| Some(UserKey::from_stored(key));
     UserId: String => |spelling| Some(UserId::from_stored(spelling));
     AccountId: String => |id| Some(AccountId::from_stored(id));

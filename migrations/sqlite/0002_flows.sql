@@ -1,0 +1,130 @@
+-- Each user gets a uid that never changes, and their records point to it.
+
+-- A server of the last release reads these two columns, and so stops instead of answering wrongly.
+ALTER TABLE counters RENAME COLUMN value TO number;
+ALTER TABLE outbox RENAME COLUMN recovery_link TO link;
+
+-- SQLite cannot change a key in place.
+ALTER TABLE users RENAME TO old_users;
+ALTER TABLE former_passwords RENAME TO old_former_passwords;
+ALTER TABLE answers RENAME TO old_answers;
+ALTER TABLE familiar_addresses RENAME TO old_familiar_addresses;
+ALTER TABLE sessions RENAME TO old_sessions;
+ALTER TABLE tickets RENAME TO old_tickets;
+ALTER TABLE recovery_links RENAME TO old_recovery_links;
+
+CREATE TABLE users (
+    uid BLOB NOT NULL PRIMARY KEY DEFAULT (randomblob(16)),
+    user_key TEXT NOT NULL UNIQUE,
+    user_id TEXT NOT NULL,
+    email TEXT,
+    email_key TEXT,
+    role TEXT NOT NULL,
+    account_id TEXT REFERENCES accounts (id),
+    password_hash TEXT,
+    password_version BIGINT NOT NULL,
+    password_changed_at BIGINT NOT NULL,
+    password_import TEXT,
+    row_import TEXT,
+    force_password_change BOOLEAN NOT NULL,
+    failure_count BIGINT NOT NULL,
+    uncounted_failures BIGINT NOT NULL,
+    last_uncounted_failure_at BIGINT,
+    deactivated_by TEXT CHECK (deactivated_by IN ('lockout', 'admin', 'import')),
+    deactivated_at BIGINT,
+    deactivation_reason TEXT,
+    terms_version TEXT,
+    terms_accepted_at BIGINT,
+    terms_address TEXT,
+    ship_to BIGINT
+);
+INSERT INTO users (
+    user_key, user_id, email, email_key, role, account_id, password_hash, password_version,
+    password_changed_at, password_import, row_import, force_password_change, failure_count,
+    uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at,
+    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to)
+SELECT
+    user_key, user_id, email, email_key, role, account_id, password_hash, password_version,
+    password_changed_at, password_import, row_import, force_password_change, failure_count,
+    uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at,
+    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to
+FROM old_users;
+
+CREATE TABLE former_passwords (
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    version BIGINT NOT NULL,
+    hash TEXT NOT NULL,
+    PRIMARY KEY (user_uid, version)
+) WITHOUT ROWID;
+INSERT INTO former_passwords (user_uid, version, hash)
+SELECT uid, version, hash FROM old_former_passwords JOIN users USING (user_key);
+
+CREATE TABLE answers (
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    question_id TEXT NOT NULL,
+    question TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    PRIMARY KEY (user_uid, question_id)
+) WITHOUT ROWID;
+INSERT INTO answers (user_uid, question_id, question, hash)
+SELECT uid, question_id, question, hash FROM old_answers JOIN users USING (user_key);
+
+CREATE TABLE familiar_addresses (
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    address TEXT NOT NULL,
+    PRIMARY KEY (user_uid, address)
+) WITHOUT ROWID;
+INSERT INTO familiar_addresses (user_uid, address)
+SELECT uid, address FROM old_familiar_addresses JOIN users USING (user_key);
+
+CREATE TABLE sessions (
+    token_hash BLOB PRIMARY KEY,
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    expires_at BIGINT NOT NULL,
+    last_seen_at BIGINT NOT NULL
+) WITHOUT ROWID;
+INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at)
+SELECT token_hash, uid, expires_at, last_seen_at FROM old_sessions JOIN users USING (user_key);
+
+CREATE TABLE tickets (
+    token_hash BLOB PRIMARY KEY,
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    action TEXT NOT NULL,
+    return_to TEXT,
+    expires_at BIGINT NOT NULL
+);
+INSERT INTO tickets (token_hash, user_uid, action, return_to, expires_at)
+SELECT token_hash, uid, action, return_to, expires_at FROM old_tickets JOIN users USING (user_key);
+
+CREATE TABLE recovery_links (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    requested_at BIGINT NOT NULL,
+    return_to TEXT,
+    token_hash BLOB UNIQUE,
+    expires_at BIGINT,
+    tries_left BIGINT NOT NULL,
+    void BOOLEAN NOT NULL DEFAULT FALSE
+);
+-- A queued mail may name a link that is gone. Its number must never be given to another user's.
+UPDATE sqlite_sequence SET name = 'recovery_links' WHERE name = 'old_recovery_links';
+INSERT INTO recovery_links (id, user_uid, requested_at, return_to, token_hash, expires_at, tries_left, void)
+SELECT id, uid, requested_at, return_to, token_hash, expires_at, tries_left, void
+FROM old_recovery_links JOIN users USING (user_key);
+
+DROP TABLE old_former_passwords;
+DROP TABLE old_answers;
+DROP TABLE old_familiar_addresses;
+DROP TABLE old_sessions;
+DROP TABLE old_tickets;
+DROP TABLE old_recovery_links;
+DROP TABLE old_users;
+
+CREATE INDEX users_by_email ON users (email_key, user_key);
+CREATE INDEX users_by_account ON users (account_id, user_key);
+CREATE INDEX inactive_users ON users (user_key) WHERE deactivated_by IS NOT NULL;
+CREATE INDEX locked_users ON users (deactivated_at) WHERE deactivated_by = 'lockout';
+CREATE INDEX admins ON users (user_key) WHERE role = 'Internal_Admin';
+CREATE INDEX sessions_by_user ON sessions (user_uid);
+CREATE INDEX tickets_by_user ON tickets (user_uid);
+CREATE INDEX recovery_links_by_user ON recovery_links (user_uid);

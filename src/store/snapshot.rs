@@ -1,0 +1,49 @@
+//! All that a login needs to begin, in one statement.
+
+use std::net::IpAddr;
+
+use super::credentials::familiar_key;
+use super::sql::sql;
+use super::{Db, Result, accounts, users};
+use crate::model::{Account, AccountId, Uid, User, UserKey};
+
+pub enum Who {
+    Typed(UserKey),
+    Known(Uid),
+}
+
+pub struct Snapshot {
+    pub user: Option<User>,
+    pub account: Option<Account>,
+    /// Whether the user has signed in from that address before.
+    pub familiar: bool,
+    pub change_serial: i64,
+}
+
+impl Db {
+    /// It costs the same whether or not the user exists.
+    pub async fn snapshot(&mut self, who: &Who, address: Option<IpAddr>) -> Result<Snapshot> {
+        const START: &str = "SELECT users.*, accounts.*, counters.number AS change_serial,
+            familiar.address AS familiar FROM counters LEFT JOIN users ON ";
+        // With a bare `$1` in a join, SQLite would plan the statement anew on each run.
+        let select = match who {
+            Who::Typed(key) => sql!(START, key).then("users.user_key = (SELECT $1)"),
+            Who::Known(uid) => sql!(START, uid).then("users.uid = (SELECT $1)"),
+        };
+        select
+            .then(" LEFT JOIN accounts ON accounts.id = users.account_id")
+            .then(" LEFT JOIN familiar_addresses familiar ON familiar.user_uid = users.uid")
+            .then_value(" AND familiar.address = (SELECT ", address.map(familiar_key))
+            .then(") WHERE counters.name = 'change'")
+            .one(self, |row| {
+                let (uid, account) = (row.maybe::<Uid>("uid")?, row.maybe::<AccountId>("id")?);
+                Ok(Snapshot {
+                    user: uid.map(|_| users::from_row(row)).transpose()?,
+                    account: account.map(|_| accounts::from_row(row)).transpose()?,
+                    familiar: row.maybe::<String>("familiar")?.is_some(),
+                    change_serial: row.get("change_serial")?,
+                })
+            })
+            .await
+    }
+}
