@@ -144,8 +144,8 @@ async fn add_sessions(site: &Site, sessions: usize, users: usize) {
         };
         write!(
             sql,
-            "INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at)
-             SELECT {hash}, uid, {}, {now} FROM users WHERE user_key = '{}';",
+            "INSERT INTO sessions (token_hash, id, user_uid, proofs, began_at, last_seen_at, expires_at)
+             SELECT {hash}, uid, uid, 'password@{now}', {now}, {now}, {} FROM users WHERE user_key = '{}';",
             now + 43_200_000_000,
             user_id(number)
         )

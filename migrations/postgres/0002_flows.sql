@@ -1,4 +1,5 @@
 -- Each user gets a uid that never changes, and their records point to it.
+-- A ticket becomes the handle of a flow, and a session knows how it began.
 
 -- Servers of the last release may be at work. Backing off, instead of waiting, avoids a deadlock.
 DO $$
@@ -45,15 +46,44 @@ ALTER TABLE familiar_addresses
     ALTER COLUMN user_uid TYPE BYTEA USING uid_of(user_uid),
     ADD FOREIGN KEY (user_uid) REFERENCES users (uid);
 
+-- When an older session began is not known: its last use stands in, and its proof counts as old.
 ALTER TABLE sessions RENAME COLUMN user_key TO user_uid;
 ALTER TABLE sessions
     ALTER COLUMN user_uid TYPE BYTEA USING uid_of(user_uid),
+    ADD COLUMN id BYTEA NOT NULL DEFAULT uuid_send(gen_random_uuid()),
+    ADD COLUMN proofs TEXT NOT NULL DEFAULT 'password@0',
+    ADD COLUMN began_at BIGINT,
+    ADD COLUMN address TEXT,
+    ADD COLUMN user_agent TEXT;
+UPDATE sessions SET began_at = last_seen_at;
+ALTER TABLE sessions
+    ALTER COLUMN id DROP DEFAULT,
+    ALTER COLUMN proofs DROP DEFAULT,
+    ALTER COLUMN began_at SET NOT NULL,
     ADD FOREIGN KEY (user_uid) REFERENCES users (uid);
 
-ALTER TABLE tickets RENAME COLUMN user_key TO user_uid;
+CREATE TABLE flows (
+    id BYTEA PRIMARY KEY,
+    user_uid BYTEA NOT NULL REFERENCES users (uid),
+    proofs TEXT NOT NULL,
+    return_to TEXT,
+    browser BYTEA,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX flows_by_user ON flows (user_uid);
+CREATE INDEX flows_by_browser ON flows (browser) WHERE browser IS NOT NULL;
+-- A ticket was issued ten minutes before its end.
+INSERT INTO flows (id, user_uid, proofs, return_to, expires_at)
+SELECT substr(token_hash, 1, 16), uid_of(user_key), 'password@' || (expires_at - 600000000), return_to, expires_at
+FROM tickets;
+
+ALTER TABLE tickets ADD COLUMN flow BYTEA UNIQUE REFERENCES flows (id) ON DELETE CASCADE;
+UPDATE tickets SET flow = substr(token_hash, 1, 16);
 ALTER TABLE tickets
-    ALTER COLUMN user_uid TYPE BYTEA USING uid_of(user_uid),
-    ADD FOREIGN KEY (user_uid) REFERENCES users (uid);
+    ALTER COLUMN flow SET NOT NULL,
+    DROP COLUMN user_key,
+    DROP COLUMN return_to,
+    DROP COLUMN expires_at;
 
 ALTER TABLE recovery_links RENAME COLUMN user_key TO user_uid;
 ALTER TABLE recovery_links

@@ -1,4 +1,5 @@
 -- Each user gets a uid that never changes, and their records point to it.
+-- A ticket becomes the handle of a flow, and a session knows how it began.
 
 -- A server of the last release reads these two columns, and so stops instead of answering wrongly.
 ALTER TABLE counters RENAME COLUMN value TO number;
@@ -79,22 +80,40 @@ SELECT uid, address FROM old_familiar_addresses JOIN users USING (user_key);
 
 CREATE TABLE sessions (
     token_hash BLOB PRIMARY KEY,
+    id BLOB NOT NULL,
     user_uid BLOB NOT NULL REFERENCES users (uid),
+    proofs TEXT NOT NULL,
+    began_at BIGINT NOT NULL,
+    last_seen_at BIGINT NOT NULL,
     expires_at BIGINT NOT NULL,
-    last_seen_at BIGINT NOT NULL
+    address TEXT,
+    user_agent TEXT
 ) WITHOUT ROWID;
-INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at)
-SELECT token_hash, uid, expires_at, last_seen_at FROM old_sessions JOIN users USING (user_key);
+-- When an older session began is not known: its last use stands in, and its proof counts as old.
+INSERT INTO sessions (token_hash, id, user_uid, proofs, began_at, last_seen_at, expires_at)
+SELECT token_hash, randomblob(16), uid, 'password@0', last_seen_at, last_seen_at, expires_at
+FROM old_sessions JOIN users USING (user_key);
+
+CREATE TABLE flows (
+    id BLOB PRIMARY KEY,
+    user_uid BLOB NOT NULL REFERENCES users (uid),
+    proofs TEXT NOT NULL,
+    return_to TEXT,
+    browser BLOB,
+    expires_at BIGINT NOT NULL
+) WITHOUT ROWID;
+-- A ticket was issued ten minutes before its end.
+INSERT INTO flows (id, user_uid, proofs, return_to, expires_at)
+SELECT substr(token_hash, 1, 16), uid, 'password@' || (expires_at - 600000000), return_to, expires_at
+FROM old_tickets JOIN users USING (user_key);
 
 CREATE TABLE tickets (
-    token_hash BLOB PRIMARY KEY,
-    user_uid BLOB NOT NULL REFERENCES users (uid),
-    action TEXT NOT NULL,
-    return_to TEXT,
-    expires_at BIGINT NOT NULL
-);
-INSERT INTO tickets (token_hash, user_uid, action, return_to, expires_at)
-SELECT token_hash, uid, action, return_to, expires_at FROM old_tickets JOIN users USING (user_key);
+    flow BLOB PRIMARY KEY REFERENCES flows (id) ON DELETE CASCADE,
+    token_hash BLOB NOT NULL UNIQUE,
+    action TEXT NOT NULL
+) WITHOUT ROWID;
+INSERT INTO tickets (flow, token_hash, action)
+SELECT substr(token_hash, 1, 16), token_hash, action FROM old_tickets;
 
 CREATE TABLE recovery_links (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -126,5 +145,6 @@ CREATE INDEX inactive_users ON users (user_key) WHERE deactivated_by IS NOT NULL
 CREATE INDEX locked_users ON users (deactivated_at) WHERE deactivated_by = 'lockout';
 CREATE INDEX admins ON users (user_key) WHERE role = 'Internal_Admin';
 CREATE INDEX sessions_by_user ON sessions (user_uid);
-CREATE INDEX tickets_by_user ON tickets (user_uid);
+CREATE INDEX flows_by_user ON flows (user_uid);
+CREATE INDEX flows_by_browser ON flows (browser) WHERE browser IS NOT NULL;
 CREATE INDEX recovery_links_by_user ON recovery_links (user_uid);

@@ -211,7 +211,7 @@ pub async fn change(
             "user.send_recovery_link"
         }
         UserChange::EndSessions => {
-            tx.void_tickets(user.uid).await?;
+            tx.end_flows_of_user(user.uid).await?;
             tx.end_sessions_of_user(user.uid, None).await?;
             "user.end_sessions"
         }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
+use super::steps::Vetted;
 use crate::erp::{AccountAnswer, AddressAnswer};
 use crate::model::{Action, Code, Shipment};
 
@@ -68,6 +69,7 @@ pub enum Effect {
     NoteUncountedFailure,
     ReportGuessing,
     UpgradeHash(String),
+    TakeStep(Vetted),
     ConfirmAccount(Arc<AccountAnswer>),
     ConfirmAddresses(Arc<AddressAnswer>),
     UseShipment(Shipment),

@@ -7,12 +7,12 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::decision::{Effect, Verdict};
-use super::facts::{Facts, Proof, Slow, Stored};
+use super::facts::{Evidence, Facts, Slow, Stored};
 use super::inquiry::Inquiry;
 use super::pipeline::{self, Scope, Step};
 use crate::app::App;
 use crate::erp::{AccountAnswer, AddressAnswer};
-use crate::model::error::Fault;
+use crate::model::error::{Fault, Result};
 use crate::model::{Account, AddressBook, AddressNumber, User, UserKey};
 use crate::store::Who;
 
@@ -23,15 +23,11 @@ pub struct Explanation {
     pub outcome: &'static str,
 }
 
-pub async fn explain(
-    app: &App,
-    user_id: &str,
-    address: Option<IpAddr>,
-) -> Result<Explanation, Fault> {
+pub async fn explain(app: &App, user_id: &str, address: Option<IpAddr>) -> Result<Explanation> {
     let mut inquiry = Inquiry::open(
         app,
         Who::Typed(UserKey::of(user_id)),
-        Proof::Assumed,
+        Evidence::Assumed,
         address,
         Scope::Explanation,
     )
@@ -53,7 +49,7 @@ impl<'a> AccountCheck<'a> {
             address: None,
             familiar: true,
             block: None,
-            proof: Proof::Assumed,
+            evidence: Evidence::Assumed,
             asks_erp: false,
             stored: Stored {
                 account: Some(account),
@@ -81,13 +77,10 @@ impl<'a> AccountCheck<'a> {
         let trace = pipeline::walk(&self.0, Scope::AccountOnly);
         let trace = trace
             .map_err(|wanted| Fault::of(wanted.by, "it asked for a fact that was not fetched"))?;
-        let ship_to =
-            trace.0.iter().flat_map(|step| &step.decision.effects).find_map(
-                |effect| match effect {
-                    Effect::UseShipment(shipment) => Some(shipment.ship_to),
-                    _ => None,
-                },
-            );
+        let ship_to = trace.effects().find_map(|effect| match effect {
+            Effect::UseShipment(shipment) => Some(shipment.ship_to),
+            _ => None,
+        });
         Ok((trace.verdict(), ship_to))
     }
 }

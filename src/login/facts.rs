@@ -9,19 +9,20 @@ use std::time::Duration;
 
 use crate::erp::{AccountAnswer, AddressAnswer, Answer};
 use crate::model::{
-    Account, AddressBook, AddressNumber, Block, Code, Secret, StoredAnswer, Time, User,
+    Account, Action, AddressBook, AddressNumber, Block, Code, Method, Proofs, Secret, StoredAnswer,
+    Ticket, Time, User,
 };
 use crate::proofs::password::Check;
 use crate::settings::{OnErpError, Settings};
 
 use super::decision::Decision;
+use super::steps::{Completion, Vetted};
 
-pub enum Proof {
+/// What an attempt brings to show who it is.
+pub enum Evidence {
     Password(Secret),
-    /// A ticket, issued when the password of this version was proved.
-    Ticket {
-        password_version: i64,
-    },
+    /// The ticket of a flow, which holds what was proved before, and what was asked for.
+    Step(Ticket, Completion),
     /// For `explain`: suppose that the user types their password correctly.
     Assumed,
 }
@@ -50,6 +51,7 @@ pub enum StoredFact {
 pub enum SlowFact {
     PasswordCheck,
     UpgradedHash,
+    VettedStep,
     ErpAccount(AddressNumber),
     ErpAddresses(AddressNumber),
 }
@@ -61,7 +63,7 @@ pub struct Facts<'a> {
     /// Whether the user has signed in from this address before.
     pub familiar: bool,
     pub block: Option<Block>,
-    pub proof: Proof,
+    pub evidence: Evidence,
     pub asks_erp: bool,
     pub stored: Stored,
     pub slow: Slow,
@@ -72,6 +74,8 @@ pub struct Facts<'a> {
 pub struct Stored {
     pub user: Option<User>,
     pub account: Option<Account>,
+    /// Whether the flow has ended, or has moved on without this attempt.
+    pub flow_is_over: bool,
     pub answers: Option<Vec<StoredAnswer>>,
     pub address_book: Option<AddressBook>,
 }
@@ -81,6 +85,7 @@ pub struct Stored {
 pub struct Slow {
     pub password_check: Option<(Option<String>, Check)>,
     pub upgraded_hash: Option<String>,
+    pub vetted_step: Option<Vetted>,
     pub erp_account: Option<(AddressNumber, Answer<AccountAnswer>)>,
     pub erp_addresses: Option<(AddressNumber, Answer<AddressAnswer>)>,
 }
@@ -124,17 +129,33 @@ impl Facts<'_> {
     }
 
     pub fn password_check(&self) -> Result<Check, Missing> {
-        match self.proof {
-            Proof::Password(_) => {
+        match self.evidence {
+            Evidence::Password(_) => {
                 let checked = self.slow.password_check.as_ref();
                 let current =
                     checked.filter(|(against, _)| against.as_deref() == self.password_hash());
                 slow(current.map(|(_, check)| *check), SlowFact::PasswordCheck)
             }
-            Proof::Ticket { .. } | Proof::Assumed if self.password_hash().is_some() => {
-                Ok(Check::Right)
+            Evidence::Assumed if self.password_hash().is_some() => Ok(Check::Right),
+            Evidence::Assumed | Evidence::Step(..) => Ok(Check::Wrong),
+        }
+    }
+
+    /// What the flow has gathered, or else the password that this attempt has proved.
+    pub fn proofs(&self) -> Proofs {
+        match &self.evidence {
+            Evidence::Step(ticket, _) => ticket.flow.proofs.clone(),
+            Evidence::Password(_) | Evidence::Assumed => Proofs::of(Method::Password, self.now),
+        }
+    }
+
+    /// What this attempt brings for the action, once it has met the rules.
+    pub fn step(&self, action: Action) -> Result<Option<&Vetted>, Missing> {
+        match &self.evidence {
+            Evidence::Step(ticket, _) if ticket.action == action => {
+                slow(self.slow.vetted_step.as_ref(), SlowFact::VettedStep).map(Some)
             }
-            Proof::Ticket { .. } | Proof::Assumed => Ok(Check::Wrong),
+            _ => Ok(None),
         }
     }
 

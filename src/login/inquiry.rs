@@ -3,12 +3,12 @@
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
-use super::facts::{Facts, Need, Proof, Slow, SlowFact, Stored, StoredFact};
+use super::facts::{Evidence, Facts, Need, Slow, SlowFact, Stored, StoredFact};
 use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
-use crate::model::Uid;
-use crate::model::error::Fault;
+use crate::model::error::{Fault, Result};
+use crate::model::{Code, Uid};
 use crate::store::{Db, Snapshot, Tx, Who};
 
 /// A slow fact is fetched again only if what it rests on changed while we fetched it.
@@ -25,7 +25,7 @@ impl<'a> Inquiry<'a> {
     pub async fn open(
         app: &'a App,
         who: Who,
-        proof: Proof,
+        evidence: Evidence,
         address: Option<IpAddr>,
         scope: Scope,
     ) -> Result<Self, Fault> {
@@ -39,7 +39,7 @@ impl<'a> Inquiry<'a> {
             address,
             familiar: familiar || address.is_none(),
             block: address.and_then(|address| app.cache.block_on(address)),
-            proof,
+            evidence,
             asks_erp: app.erp.is_some(),
             stored: Stored { user, account, ..Stored::default() },
             slow: Slow::default(),
@@ -48,7 +48,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The verdict on the facts as they were read, with nothing locked.
-    pub async fn decide(&mut self) -> Result<Trace, Fault> {
+    pub async fn decide(&mut self) -> Result<Trace> {
         loop {
             match self.walk(&mut self.app.store.read()).await? {
                 Ok(trace) => return Ok(trace),
@@ -64,7 +64,7 @@ impl<'a> Inquiry<'a> {
 
     /// The verdict on facts that cannot change until the returned transaction ends.
     /// This is what makes parallel attempts behave as if they came one after another.
-    pub async fn decide_under_lock(&mut self) -> Result<(Trace, Tx), Fault> {
+    pub async fn decide_under_lock(&mut self) -> Result<(Trace, Tx)> {
         for _ in 0..MAX_ROUNDS {
             self.decide().await?;
             let mut tx = self.app.store.begin().await?;
@@ -73,7 +73,7 @@ impl<'a> Inquiry<'a> {
                 return Ok((trace, tx));
             }
         }
-        Err(Fault::of("login", "the user kept changing during the attempt"))
+        Err(Fault::of("login", "the user kept changing during the attempt").into())
     }
 
     /// How long a stage waited for its facts, which is all the time that it takes.
@@ -113,8 +113,12 @@ impl<'a> Inquiry<'a> {
             Some(id) => account = tx.lock_account(id).await?,
             None => account = None,
         }
-        self.facts.stored = Stored { user, account, ..Stored::default() };
         self.facts.now = self.app.now();
+        let flow_is_over = match &self.facts.evidence {
+            Evidence::Step(ticket, _) => !tx.lock_flow_at(ticket, self.facts.now).await?,
+            Evidence::Password(_) | Evidence::Assumed => false,
+        };
+        self.facts.stored = Stored { user, account, flow_is_over, ..Stored::default() };
         self.facts.block = self.facts.address.and_then(|address| self.app.cache.block_on(address));
         Ok(())
     }
@@ -145,17 +149,21 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    async fn fetch(&mut self, stage: &'static str, fact: SlowFact) -> Result<(), Fault> {
+    async fn fetch(&mut self, stage: &'static str, fact: SlowFact) -> Result<()> {
         let started = Instant::now();
         let (app, against) = (self.app, self.facts.password_hash().map(str::to_owned));
         let slow = &mut self.facts.slow;
-        match (fact, &self.facts.proof, &app.erp) {
-            (SlowFact::PasswordCheck, Proof::Password(typed), _) => {
+        match (fact, &self.facts.evidence, &app.erp) {
+            (SlowFact::PasswordCheck, Evidence::Password(typed), _) => {
                 let check = app.hasher.check(typed, against.as_deref()).await?;
                 slow.password_check = Some((against, check));
             }
-            (SlowFact::UpgradedHash, Proof::Password(typed), _) => {
+            (SlowFact::UpgradedHash, Evidence::Password(typed), _) => {
                 slow.upgraded_hash = Some(app.hasher.hash(typed).await?)
+            }
+            (SlowFact::VettedStep, Evidence::Step(_, completion), _) => {
+                let user = self.facts.stored.user.as_ref().ok_or(Code::NoLongerValid)?;
+                slow.vetted_step = Some(completion.vet(app, user).await?)
             }
             (SlowFact::ErpAccount(number), _, Some(erp)) => {
                 slow.erp_account = Some((number, erp.account(number).await))
@@ -168,7 +176,11 @@ impl<'a> Inquiry<'a> {
                 };
                 slow.erp_addresses = Some((number, answer));
             }
-            _ => return Err(Fault::of(stage, "it asked for a fact that this attempt cannot have")),
+            _ => {
+                return Err(
+                    Fault::of(stage, "it asked for a fact that this attempt cannot have").into()
+                );
+            }
         }
         self.waits.push((stage, started.elapsed()));
         Ok(())

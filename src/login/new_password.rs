@@ -7,6 +7,7 @@ use crate::model::{Secret, TokenHash, User};
 use crate::store::Tx;
 
 /// A password that has met the rules and been hashed, outside any transaction.
+#[derive(Clone)]
 pub struct NewPassword {
     pub hash: String,
     replaces_version: i64,
@@ -36,7 +37,7 @@ impl NewPassword {
         Ok(Self { hash: app.hasher.hash(password).await?, replaces_version: user.password_version })
     }
 
-    /// `before` is the user as `tx` read and locked them. Saving voids their sessions, tickets and links.
+    /// `before` is the user as `tx` read and locked them. Saving voids their sessions, flows and links.
     pub async fn store(
         self,
         app: &App,

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::stages::security_questions;
 use crate::model::error::Fault;
-use crate::model::{Action, Question, Session, Token, User, UserId};
+use crate::model::{Action, Question, Session, Ticket, Token, User, UserId};
 use crate::settings::Settings;
 use crate::store::Db;
 
@@ -48,8 +48,7 @@ impl Prompt {
         settings: &Settings,
         db: &mut Db,
         user: &User,
-        action: Action,
-        return_to: Option<String>,
+        Ticket { action, flow, .. }: Ticket,
     ) -> Result<Self, Fault> {
         let details = match action {
             Action::AcceptTerms => Details::Terms {
@@ -69,6 +68,6 @@ impl Prompt {
                 min_length: settings.password.min_length,
             },
         };
-        Ok(Self { user_id: user.id.clone(), action, details, return_to })
+        Ok(Self { user_id: user.id.clone(), action, details, return_to: flow.return_to })
     }
 }

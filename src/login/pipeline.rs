@@ -3,10 +3,10 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::decision::{Decision, Verdict};
+use super::decision::{Decision, Effect, Verdict};
 use super::facts::{Facts, Missing, Need};
 use super::stages;
-use crate::model::{Action, Code};
+use crate::model::Code;
 
 /// A stage is a pure function: it reads facts, and returns a verdict with the writes it wants.
 pub struct Stage {
@@ -23,11 +23,10 @@ enum Kind {
     /// Whether their company is a customer in good order.
     Account,
     /// Something that the user must do first.
-    Step(Action),
+    Step,
 }
 
 pub static STAGES: [Stage; 8] = {
-    use Action::{AcceptTerms, ChangePassword, SetSecurityQuestions};
     use Kind::{Account, Identity, Step};
     use stages::{
         addresses, credentials, ip_block, lockout, password_change, security_questions, terms,
@@ -38,17 +37,9 @@ pub static STAGES: [Stage; 8] = {
         Stage { name: "credentials", kind: Identity, decide: credentials::decide },
         Stage { name: "lockout", kind: Identity, decide: lockout::decide },
         Stage { name: "web_account", kind: Account, decide: web_account::decide },
-        Stage { name: "terms", kind: Step(AcceptTerms), decide: terms::decide },
-        Stage {
-            name: "security_questions",
-            kind: Step(SetSecurityQuestions),
-            decide: security_questions::decide,
-        },
-        Stage {
-            name: "password_change",
-            kind: Step(ChangePassword),
-            decide: password_change::decide,
-        },
+        Stage { name: "terms", kind: Step, decide: terms::decide },
+        Stage { name: "security_questions", kind: Step, decide: security_questions::decide },
+        Stage { name: "password_change", kind: Step, decide: password_change::decide },
         Stage { name: "addresses", kind: Account, decide: addresses::decide },
     ]
 };
@@ -98,6 +89,10 @@ impl Trace {
 
     pub fn verdict(&self) -> Verdict {
         self.obstacle().map_or(Verdict::Pass, |step| step.decision.verdict)
+    }
+
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        self.0.iter().flat_map(|step| &step.decision.effects)
     }
 
     pub fn deciding_stage(&self) -> &'static str {

@@ -1,36 +1,42 @@
 //! Carries out the writes that the stages asked for.
 
-use std::net::IpAddr;
-
 use super::decision::Effect;
 use super::erp_answers::store_answers;
 use super::facts::Facts;
 use super::pipeline::Trace;
+use super::steps::Vetted;
+use crate::app::App;
 use crate::mail::letters;
-use crate::model::error::Fault;
-use crate::model::{Deactivation, DeactivationCause, LOCKOUT_REASON, Shipment, User};
+use crate::model::error::Result;
+use crate::model::{
+    Caller, Deactivation, DeactivationCause, LOCKOUT_REASON, Proofs, Shipment, User,
+};
 use crate::store::Tx;
 
 pub struct Recorded {
     pub user: User,
+    pub proofs: Proofs,
     pub shipment: Option<Shipment>,
     pub familiar: bool,
+    /// Says what a step has saved, in case a later stage denies.
+    pub saved: Option<&'static str>,
 }
 
 /// `None` when there is no such user, and so nothing to write.
 pub async fn effects(
+    app: &App,
+    caller: &Caller,
     tx: &mut Tx,
     facts: &Facts<'_>,
     trace: &Trace,
-    from: IpAddr,
-) -> Result<Option<Recorded>, Fault> {
+) -> Result<Option<Recorded>> {
     let Some(before) = &facts.stored.user else { return Ok(None) };
     let Facts { settings, now, .. } = *facts;
-    let (mut user, mut shipment) = (before.clone(), None);
+    let (mut user, mut shipment, mut step) = (before.clone(), None, None);
     let (mut account_answer, mut address_answer) = (None, None);
     let (mut to_admin, mut to_user) = (None, None);
 
-    for effect in trace.0.iter().flat_map(|step| &step.decision.effects) {
+    for effect in trace.effects() {
         match effect {
             Effect::ClearFailures => user.clear_failures(),
             Effect::CountFailure => user.failure_count += 1,
@@ -39,7 +45,7 @@ pub async fn effects(
                 let cause = DeactivationCause::Lockout;
                 user.deactivation =
                     Some(Deactivation { cause, at: now, reason: LOCKOUT_REASON.into() });
-                to_admin = Some(letters::lockout(settings, &user, from, now));
+                to_admin = Some(letters::lockout(settings, &user, caller.address, now));
                 to_user = letters::profile_disabled(settings, &user);
             }
             Effect::Unlock => user.reactivate(),
@@ -47,8 +53,11 @@ pub async fn effects(
                 user.uncounted_failures += 1;
                 user.last_uncounted_failure_at = Some(now);
             }
-            Effect::ReportGuessing => to_admin = Some(letters::guessing(settings, &user, from)),
+            Effect::ReportGuessing => {
+                to_admin = Some(letters::guessing(settings, &user, caller.address))
+            }
             Effect::UpgradeHash(hash) => user.password_hash = Some(hash.clone()),
+            Effect::TakeStep(vetted) => step = Some(vetted),
             Effect::ConfirmAccount(answer) => account_answer = Some(&**answer),
             Effect::ConfirmAddresses(answer) => address_answer = Some(&**answer),
             Effect::UseShipment(chosen) => {
@@ -61,9 +70,13 @@ pub async fn effects(
         store_answers(tx, account, account_answer, address_answer).await?;
     }
     tx.save_user(before, &user).await?;
+    if let Some(step) = step {
+        user = step.clone().take_effect(app, caller, tx, user).await?;
+    }
     // Without uniform errors, the reply itself has told the user.
     for letter in to_admin.into_iter().chain(to_user.filter(|_| settings.login.uniform_errors)) {
         tx.queue(letter).await?;
     }
-    Ok(Some(Recorded { user, shipment, familiar: facts.familiar }))
+    let (proofs, saved) = (facts.proofs(), step.map(Vetted::saved));
+    Ok(Some(Recorded { user, proofs, shipment, familiar: facts.familiar, saved }))
 }

@@ -3,8 +3,6 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Time, Uid};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
@@ -32,14 +30,6 @@ impl Action {
             Self::ChangePassword => "/login/password",
         }
     }
-}
-
-/// Stands in for a proved password while the user completes one action.
-pub struct Ticket {
-    pub user: Uid,
-    pub action: Action,
-    pub return_to: Option<String>,
-    pub expires_at: Time,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -63,6 +63,14 @@ impl Error {
         Err(Self::Refused { code: Code::RuleBroken, problems })
     }
 
+    /// Adds a sentence to a refusal.
+    pub fn adding(mut self, sentence: Option<&str>) -> Self {
+        if let Self::Refused { problems, .. } = &mut self {
+            problems.extend(sentence.map(str::to_owned));
+        }
+        self
+    }
+
     pub fn code(&self) -> Code {
         match self {
             Self::Refused { code, .. } => *code,

@@ -3,7 +3,9 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{ADMIN_ROLE, AccountId, AddressNumber, Time, TokenHash, Uid, UserId};
+use super::{
+    ADMIN_ROLE, AccountId, AddressNumber, Proofs, SessionId, Time, TokenHash, Uid, UserId,
+};
 
 /// What the portal is told about a signed-in user.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -24,7 +26,10 @@ impl Identity {
 
 pub struct Session {
     pub hash: TokenHash,
+    pub id: SessionId,
     pub user: Uid,
     pub identity: Identity,
+    pub proofs: Proofs,
+    pub began_at: Time,
     pub expires_at: Time,
 }

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::search::{Window, containing};
-use super::sql::sql;
+use super::sql::{Sql, insert, sql};
 use super::value::{Row, values};
 use super::{Db, Result, Tx};
 use crate::model::{AuditEntry, Time, UserId, UserKey};
@@ -67,14 +67,19 @@ impl Db {
 
 impl Tx {
     pub fn add_to_audit(&mut self, entry: &AuditEntry) {
+        self.audit.push(entry.clone());
+    }
+}
+
+/// One statement, which keeps the entries in their order.
+pub(super) fn inserting(entries: &[AuditEntry]) -> Sql {
+    const COLUMNS: &str =
+        "at, event, user_key, user_id, actor, outcome, stage, address, request_id, detail";
+    let rows = entries.iter().map(|entry| {
         let AuditEntry { at, event, user_id, actor, outcome, stage, address, request_id, detail } =
             entry;
         let key = user_id.as_ref().map(UserId::key);
-        let insert = sql!(
-            "INSERT INTO audit (at, event, user_key, user_id, actor, outcome, stage, address, request_id, detail) VALUES"
-        );
-        self.deferred.push(insert.then_rows([values![
-            at, event, key, user_id, actor, outcome, stage, address, request_id, detail
-        ]]));
-    }
+        values![at, event, key, user_id, actor, outcome, stage, address, request_id, detail]
+    });
+    insert("audit", COLUMNS, rows)
 }

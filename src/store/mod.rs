@@ -1,8 +1,8 @@
 //! All of our SQL, each query written once for SQLite and PostgreSQL.
 //!
 //! Reads are methods of [`Db`] and writes are methods of [`Tx`], one file per aggregate.
-//! Only a method named `lock_…` locks what it reads. A transaction that locks both takes the
-//! account before the user.
+//! Only a method named `lock_…` locks what it reads. A transaction that locks several takes the
+//! account before the user, and the user before a flow.
 
 mod accounts;
 mod addresses;
@@ -13,6 +13,7 @@ mod blocks;
 mod changes;
 mod connection;
 mod credentials;
+mod flows;
 mod messages;
 mod open;
 mod outbox;
@@ -21,7 +22,6 @@ mod search;
 mod sessions;
 mod snapshot;
 mod sql;
-mod tickets;
 mod upkeep;
 mod users;
 mod value;
@@ -41,8 +41,8 @@ pub use sql::BATCH;
 pub use upkeep::DatabaseProbe;
 
 use self::connection::Connections;
-use crate::model::Clock;
 use crate::model::error::Fault;
+use crate::model::{AuditEntry, Clock};
 
 type Result<T, E = Fault> = std::result::Result<T, E>;
 
@@ -63,7 +63,13 @@ impl Store {
     /// Dropping the transaction rolls it back.
     pub async fn begin(&self) -> Result<Tx> {
         let db = self.writers.begin().await?;
-        Ok(Tx { db, store: self.clone(), changes: Vec::new(), deferred: Vec::new() })
+        Ok(Tx {
+            db,
+            store: self.clone(),
+            changes: Vec::new(),
+            audit: Vec::new(),
+            deferred: Vec::new(),
+        })
     }
 
     /// Rises whenever this process commits something that it may also hold in memory.
@@ -81,6 +87,7 @@ pub struct Tx {
     db: Db,
     store: Store,
     changes: Vec<Change>,
+    audit: Vec<AuditEntry>,
     /// Writes that nothing else in the transaction depends on. They travel with the commit.
     deferred: Vec<sql::Sql>,
 }
@@ -88,6 +95,7 @@ pub struct Tx {
 impl Tx {
     pub async fn commit(mut self) -> Result<()> {
         let announced = self.publish_changes().await?;
+        self.deferred.extend(self.audit.chunks(BATCH).map(audit::inserting));
         let committed = self.db.commit(self.deferred).await;
         // Even after an error: a commit whose reply was lost may have happened.
         if announced {

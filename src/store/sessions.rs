@@ -1,4 +1,7 @@
-use super::sql::{BATCH, sql};
+use std::net::IpAddr;
+
+use super::sql::{BATCH, insert, sql};
+use super::value::values;
 use super::{Change, Db, Result, Tx};
 use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, Uid};
 
@@ -6,8 +9,8 @@ impl Db {
     /// With the time of its last recorded use. Limits are the caller's to check.
     pub async fn session(&mut self, hash: TokenHash) -> Result<Option<(Session, Time)>> {
         sql!(
-            "SELECT token_hash, expires_at, last_seen_at, user_uid, user_id, email, role,
-                    users.account_id, ship_to, bill.address_number AS bill_to
+            "SELECT token_hash, sessions.id, proofs, began_at, expires_at, last_seen_at, user_uid,
+                    user_id, email, role, users.account_id, ship_to, bill.address_number AS bill_to
              FROM sessions
              JOIN users ON users.uid = sessions.user_uid
              JOIN accounts ON accounts.id = users.account_id
@@ -29,8 +32,15 @@ impl Db {
                 ship_to: bill_to.and(row.maybe("ship_to")?),
                 bill_to,
             };
-            let (hash, user) = (row.get("token_hash")?, row.get("user_uid")?);
-            let session = Session { hash, user, identity, expires_at: row.get("expires_at")? };
+            let session = Session {
+                hash: row.get("token_hash")?,
+                id: row.get("id")?,
+                user: row.get("user_uid")?,
+                identity,
+                proofs: row.get("proofs")?,
+                began_at: row.get("began_at")?,
+                expires_at: row.get("expires_at")?,
+            };
             Ok((session, row.get("last_seen_at")?))
         })
         .await
@@ -44,15 +54,13 @@ impl Db {
 }
 
 impl Tx {
-    pub fn add_session(&mut self, session: &Session, now: Time) {
-        let Session { hash, user, expires_at, .. } = session;
-        self.deferred.push(sql!(
-            "INSERT INTO sessions (token_hash, user_uid, expires_at, last_seen_at) VALUES ($1, $2, $3, $4)",
-            hash,
-            user,
-            expires_at,
-            now
-        ));
+    pub fn add_session(&mut self, session: &Session, from: IpAddr, user_agent: Option<&str>) {
+        const COLUMNS: &str = "token_hash, id, user_uid, proofs, began_at, last_seen_at, \
+            expires_at, address, user_agent";
+        let Session { hash, id, user, proofs, began_at, expires_at, .. } = session;
+        let from = from.to_string();
+        let row = values![hash, id, user, proofs, began_at, began_at, expires_at, from, user_agent];
+        self.deferred.push(insert("sessions", COLUMNS, [row]));
     }
 
     /// Passes over sessions that are being ended, so that it can never hold up or deadlock a logout.

@@ -18,7 +18,7 @@ impl Store {
         let now = self.clock.now();
         let expired = [
             ("sessions", "token_hash", "expires_at < $1", now),
-            ("tickets", "token_hash", "expires_at < $1", now),
+            ("flows", "id", "expires_at < $1", now),
             ("recovery_links", "id", "requested_at < $1 AND (void OR expires_at < $1)", now - HOUR),
             ("outbox", "id", "sent_at < $1", now - HOUR),
             ("blocks", "ip_range", "expires_at < $1", now),

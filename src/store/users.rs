@@ -210,7 +210,7 @@ impl Tx {
             self.retire_password(before).await?;
         }
         if deactivated || new_password {
-            self.void_tickets(after.uid).await?;
+            self.end_flows_of_user(after.uid).await?;
         }
         if deactivated || new_password || before.email != after.email {
             self.void_recovery_links(after.uid).await?;

@@ -9,8 +9,8 @@ use uuid::Uuid;
 use super::Result;
 use crate::model::error::Fault;
 use crate::model::{
-    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, Time, TokenHash, Uid, UserId,
-    UserKey,
+    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, FlowId, Proofs, SessionId,
+    Time, TokenHash, Uid, UserId, UserKey,
 };
 
 /// A NULL keeps its type, which PostgreSQL insists on.
@@ -72,6 +72,9 @@ bind! {
     Time => Int(|time: &Time| time.micros());
     TokenHash => Bytes(|hash: &TokenHash| hash.0.to_vec());
     Uid => Bytes(|uid: &Uid| uid.0.into());
+    FlowId => Bytes(|id: &FlowId| id.0.into());
+    SessionId => Bytes(|id: &SessionId| id.0.into());
+    Proofs => Text(Proofs::to_stored);
     UserKey => Text(|key: &UserKey| text(key.as_str()));
     UserId => Text(UserId::to_string);
     AccountId => Text(AccountId::to_string);
@@ -135,6 +138,9 @@ column! {
     Time: i64 => |micros| Some(Time::from_micros(micros));
     TokenHash: &[u8] => |bytes: &[u8]| bytes.try_into().ok().map(TokenHash);
     Uid: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(Uid);
+    FlowId: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(FlowId);
+    SessionId: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(SessionId);
+    Proofs: &str => Proofs::from_stored;
     UserKey: String => |key| Some(UserKey::from_stored(key));
     UserId: String => |spelling| Some(UserId::from_stored(spelling));
     AccountId: String => |id| Some(AccountId::from_stored(id));

@@ -10,7 +10,7 @@ use crate::http::common::bodies::Credentials;
 use crate::http::common::errors::Denial;
 use crate::http::common::input::Input;
 use crate::http::common::{Shared, cookies};
-use crate::login::{self, Answer, Completion, Details, Outcome, Prompt};
+use crate::login::{self, Answer, Client, Completion, Details, Outcome, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Identity, Secret, Time};
 
@@ -110,6 +110,7 @@ fn reply(app: &App, request: &HeaderMap, outcome: Outcome) -> Response {
 async fn complete(
     app: &App,
     caller: &Caller,
+    client: &Client,
     request: &HeaderMap,
     ticket: Option<Secret>,
     completion: Completion,
@@ -117,7 +118,7 @@ async fn complete(
     let ticket = ticket
         .or_else(|| cookies::ticket(request))
         .ok_or_else(|| Error::malformed("body: missing field `ticket`"))?;
-    Ok(reply(app, request, login::complete(app, caller, &ticket, completion).await?))
+    Ok(reply(app, request, login::complete(app, caller, client, &ticket, completion).await?))
 }
 
 /// Sign in
@@ -126,12 +127,19 @@ async fn complete(
 pub async fn sign_in(
     State(app): Shared,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     Input(body): Input<Credentials>,
 ) -> Result<Response> {
-    let outcome =
-        login::sign_in(&app, &caller, &body.user_id, body.password, body.return_to.as_deref())
-            .await?;
+    let outcome = login::sign_in(
+        &app,
+        &caller,
+        &client,
+        &body.user_id,
+        body.password,
+        body.return_to.as_deref(),
+    )
+    .await?;
     Ok(reply(&app, &headers, outcome))
 }
 
@@ -141,11 +149,19 @@ pub async fn sign_in(
 pub async fn accept_terms(
     State(app): Shared,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     Input(body): Input<TermsRequest>,
 ) -> Result<Response> {
-    complete(&app, &caller, &headers, body.ticket, Completion::Terms { version: body.version })
-        .await
+    complete(
+        &app,
+        &caller,
+        &client,
+        &headers,
+        body.ticket,
+        Completion::Terms { version: body.version },
+    )
+    .await
 }
 
 /// Set the missing security questions, and go on signing in
@@ -153,10 +169,11 @@ pub async fn accept_terms(
 pub async fn set_security_questions(
     State(app): Shared,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     Input(body): Input<AnswersRequest>,
 ) -> Result<Response> {
-    complete(&app, &caller, &headers, body.ticket, Completion::Answers(body.answers)).await
+    complete(&app, &caller, &client, &headers, body.ticket, Completion::Answers(body.answers)).await
 }
 
 /// Replace a flagged or expired password, and go on signing in
@@ -165,10 +182,12 @@ pub async fn set_security_questions(
 pub async fn change_password(
     State(app): Shared,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     Input(body): Input<NewPasswordRequest>,
 ) -> Result<Response> {
-    complete(&app, &caller, &headers, body.ticket, Completion::Password(body.new_password)).await
+    complete(&app, &caller, &client, &headers, body.ticket, Completion::Password(body.new_password))
+        .await
 }
 
 /// The action that the ticket cookie is for

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::body::Bytes;
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::StatusCode;
-use axum::http::header::CONTENT_TYPE;
+use axum::http::header::{CONTENT_TYPE, USER_AGENT};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use serde::Deserializer;
@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 
 use super::cookies;
 use crate::app::App;
-use crate::login;
+use crate::login::{self, Client};
 use crate::model::error::{Error, Fault};
 use crate::model::{Caller, Session, UserId, text};
 
@@ -111,5 +111,14 @@ impl FromRequestParts<Arc<App>> for SignedIn {
         login::authenticate(app, caller.address, &cookies::session_tokens(&head.headers))
             .await
             .map(Self)
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Client {
+    type Rejection = Error;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Error> {
+        let agent = head.headers.get(USER_AGENT).map(|it| String::from_utf8_lossy(it.as_bytes()));
+        Ok(Self { user_agent: agent.map(|it| text::printable(&it).chars().take(200).collect()) })
     }
 }

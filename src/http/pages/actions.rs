@@ -15,7 +15,7 @@ use crate::app::App;
 use crate::http::common::cookies;
 use crate::http::common::frame::Frame;
 use crate::http::common::input::{Input, SignedIn};
-use crate::login::{self, Completion, Details, Prompt};
+use crate::login::{self, Client, Completion, Details, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, Question, Secret};
 
@@ -48,6 +48,7 @@ struct ForcedPasswordPage<'a> {
 pub struct Step {
     app: Arc<App>,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     ticket: Secret,
     prompt: Prompt,
@@ -59,12 +60,15 @@ impl FromRequestParts<Arc<App>> for Step {
     async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Response> {
         let caller =
             Caller::from_request_parts(head, app).await.map_err(IntoResponse::into_response)?;
+        let client =
+            Client::from_request_parts(head, app).await.map_err(IntoResponse::into_response)?;
         let ticket = cookies::ticket(&head.headers).unwrap_or_default();
         let error = match login::pending(app, &caller, &ticket).await {
             Ok(prompt) => {
                 return Ok(Self {
                     app: Arc::clone(app),
                     caller,
+                    client,
                     headers: head.headers.clone(),
                     ticket,
                     prompt,
@@ -117,8 +121,9 @@ impl Step {
     }
 
     async fn submit(&self, completion: Result<Completion>, chosen: &[String]) -> Response {
-        let result =
-            async { login::complete(&self.app, &self.caller, &self.ticket, completion?).await };
+        let result = async {
+            login::complete(&self.app, &self.caller, &self.client, &self.ticket, completion?).await
+        };
         match result.await {
             Ok(outcome) => login_page::forward(&self.app, &self.headers, &outcome),
             // These two leave the ticket usable.

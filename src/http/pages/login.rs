@@ -9,7 +9,7 @@ use crate::http::common::bodies::Credentials;
 use crate::http::common::frame::Frame;
 use crate::http::common::input::Input;
 use crate::http::common::{Shared, cookies};
-use crate::login::{self, Outcome};
+use crate::login::{self, Client, Outcome};
 use crate::model::Caller;
 
 const NOTICES: [(&str, &str); 3] = [
@@ -47,12 +47,15 @@ pub async fn show(State(app): Shared, Query(query): Query<PageQuery>) -> Respons
 pub async fn submit(
     State(app): Shared,
     caller: Caller,
+    client: Client,
     headers: HeaderMap,
     Query(query): Query<PageQuery>,
     Input(form): Input<Credentials>,
 ) -> Response {
     let return_to = form.return_to.or(query.return_to);
-    match login::sign_in(&app, &caller, &form.user_id, form.password, return_to.as_deref()).await {
+    match login::sign_in(&app, &caller, &client, &form.user_id, form.password, return_to.as_deref())
+        .await
+    {
         Ok(outcome) => forward(&app, &headers, &outcome),
         Err(error) => page(
             &Frame::new(&app).returning_to(return_to.as_deref()).showing(Some(error)),

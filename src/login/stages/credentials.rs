@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::lockout::SLOW_DOWN_AFTER;
 use crate::login::decision::Decision;
-use crate::login::facts::{Facts, Missing, Proof};
-use crate::model::{Code, User};
+use crate::login::facts::{Evidence, Facts, Missing};
+use crate::model::{Code, Method, User};
 
 const SLOWED_PACE: Duration = Duration::from_mins(1);
 
@@ -19,15 +19,17 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
             "check the spelling, or add the user",
         ));
     };
-    if let Proof::Ticket { password_version } = facts.proof {
-        return Ok(if password_version == user.password_version {
-            Decision::pass("a ticket stands in for the password")
-        } else {
-            Decision::deny(
-                Code::NoLongerValid,
-                "the password changed after the ticket was issued",
-                "sign in again",
-            )
+    if facts.stored.flow_is_over {
+        return Ok(Decision::deny(
+            Code::NoLongerValid,
+            "the login was ended while it was under way",
+            "sign in again",
+        ));
+    }
+    if let Evidence::Step(ticket, _) = &facts.evidence {
+        return Ok(match ticket.flow.proofs.has(Method::Password) {
+            true => Decision::pass("the password was proved earlier in this login"),
+            false => Decision::deny(Code::NoLongerValid, "nothing is proved yet", "sign in again"),
         });
     }
     if let Some(wait) = slowed_for(facts, user) {
@@ -44,8 +46,10 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
             ..Decision::deny(Code::TooManyAttempts, reason, remedy)
         });
     }
-    Ok(Decision::pass(match (facts.password_check()?.is_right(), &facts.proof) {
-        (true, Proof::Assumed) => format!("{} exists; the password is taken to be right", user.id),
+    Ok(Decision::pass(match (facts.password_check()?.is_right(), &facts.evidence) {
+        (true, Evidence::Assumed) => {
+            format!("{} exists; the password is taken to be right", user.id)
+        }
         (true, _) => "the password is right".into(),
         (false, _) => format!("{} exists; the lockout stage judges the password", user.id),
     }))

@@ -1,7 +1,7 @@
 //! Stage 3: is the user active, and what does a wrong password cost them?
 
 use crate::login::decision::{Decision, Effect};
-use crate::login::facts::{Facts, Missing};
+use crate::login::facts::{Evidence, Facts, Missing};
 use crate::model::{Code, Deactivation, DeactivationCause, Time, User, text};
 use crate::proofs::password::Check;
 
@@ -20,6 +20,10 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         effects.push(Effect::Unlock);
     }
 
+    // Only a proof clears a count, and a step is none.
+    if let Evidence::Step(..) = facts.evidence {
+        return Ok(Decision::pass("active").recording(effects));
+    }
     let decision = match facts.password_check()? {
         Check::Wrong => wrong_password(facts, &user),
         Check::Right => active(&user),

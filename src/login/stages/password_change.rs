@@ -1,10 +1,13 @@
 //! Stage 7: must the user choose a new password?
 
-use crate::login::decision::Decision;
+use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};
 use crate::model::{Action, text};
 
 pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    if let Some(step) = facts.step(Action::ChangePassword)? {
+        return Ok(Decision::pass("changed now").recording([Effect::TakeStep(step.clone())]));
+    }
     let ask = |reason| {
         Decision::ask(
             Action::ChangePassword,

@@ -1,7 +1,8 @@
 //! Stage 6: has the user answered enough security questions?
 
-use crate::login::decision::Decision;
+use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};
+use crate::login::steps::Vetted;
 use crate::model::{Action, Question, StoredAnswer, text};
 use crate::settings::Settings;
 
@@ -11,16 +12,33 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         return Ok(Decision::skip("questions are not forced"));
     }
     facts.user()?;
-    let answers = facts.answers()?;
-    let reason = format!("{} set, {required} required", text::count(answers.len(), "question"));
-    Ok(match missing(facts.settings, answers) {
+    let stored = facts.answers()?;
+    let added = match facts.step(Action::SetSecurityQuestions)? {
+        Some(Vetted::Answers(given)) => to_add(facts.settings, stored, given),
+        _ => Vec::new(),
+    };
+    let count = stored.len() + added.len();
+    let reason = format!("{} set, {required} required", text::count(count, "question"));
+    let decision = match required.saturating_sub(count) {
         0 => Decision::pass(reason),
         more => Decision::ask(
             Action::SetSecurityQuestions,
             reason,
             format!("the user sets {more} more at the next login"),
         ),
-    })
+    };
+    Ok(decision.recording((!added.is_empty()).then_some(Effect::TakeStep(Vetted::Answers(added)))))
+}
+
+/// A second flow must not add to, or replace, what a first one has settled.
+fn to_add(
+    settings: &Settings,
+    stored: &[StoredAnswer],
+    given: &[StoredAnswer],
+) -> Vec<StoredAnswer> {
+    let is_open = missing(settings, stored) > 0;
+    let is_new = |new: &&StoredAnswer| stored.iter().all(|old| old.question.id != new.question.id);
+    given.iter().filter(|_| is_open).filter(is_new).cloned().collect()
 }
 
 pub fn missing(settings: &Settings, answers: &[StoredAnswer]) -> usize {

@@ -1,10 +1,13 @@
 //! Stage 5: has the user accepted the current terms?
 
-use crate::login::decision::Decision;
+use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};
 use crate::model::Action;
 
 pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
+    if let Some(step) = facts.step(Action::AcceptTerms)? {
+        return Ok(Decision::pass("accepted now").recording([Effect::TakeStep(step.clone())]));
+    }
     if !facts.settings.login.force_terms {
         return Ok(Decision::skip("terms are not forced"));
     }

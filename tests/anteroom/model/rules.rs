@@ -65,7 +65,11 @@ impl Model {
     }
 
     pub fn login(&mut self, user: usize, right: bool) -> &'static str {
-        let outcome = self.walk(user, right);
+        let outcome = self.walk(user, right, None);
+        self.end_with(user, outcome)
+    }
+
+    fn end_with(&mut self, user: usize, outcome: &'static str) -> &'static str {
         match outcome {
             "authenticated" => self.people[user].session = Some((self.now, self.now)),
             action if action.contains('_') => self.people[user].ticket = Some((action, self.now)),
@@ -74,7 +78,7 @@ impl Model {
         outcome
     }
 
-    fn walk(&mut self, user: usize, right: bool) -> &'static str {
+    fn walk(&mut self, user: usize, right: bool, step: Option<&str>) -> &'static str {
         let now = self.now;
         if self.blocked {
             return "003";
@@ -85,7 +89,9 @@ impl Model {
         if !right {
             return self.wrong_password(user);
         }
-        self.people[user].failures = 0;
+        if step.is_none() {
+            self.people[user].failures = 0;
+        }
         if user != ADMIN {
             if !self.account_enabled {
                 return "006";
@@ -100,11 +106,22 @@ impl Model {
             }
         }
         let person = &mut self.people[user];
+        if step == Some("accept_terms") {
+            (person.accepted, person.ticket) = (true, None);
+        }
         if self.forced && !person.accepted {
             return "accept_terms";
         }
+        if step == Some("set_security_questions") && !person.answered {
+            (person.answered, person.ticket) = (true, None);
+        }
         if self.forced && !person.answered {
             return "set_security_questions";
+        }
+        if step == Some("change_password") {
+            (person.password, person.changed_at, person.flagged) =
+                (person.password + 1, now, false);
+            (person.session, person.ticket) = (None, None);
         }
         if person.flagged || self.forced && now / DAY_SECONDS - person.changed_at / DAY_SECONDS > 90
         {
@@ -160,19 +177,11 @@ impl Model {
         let Some((action, _)) = person.ticket.filter(|(_, at)| now - at < 600) else {
             return "103";
         };
-        if self.blocked {
-            return "003";
+        let outcome = self.walk(user, true, Some(action));
+        if outcome == "authenticated" {
+            self.people[user].ticket = None;
         }
-        person.ticket = None;
-        match action {
-            "accept_terms" => person.accepted = true,
-            "set_security_questions" => person.answered = true,
-            _ => {
-                (person.password, person.changed_at, person.flagged, person.session) =
-                    (person.password + 1, now, false, None)
-            }
-        }
-        self.login(user, true)
+        self.end_with(user, outcome)
     }
 
     pub fn verify(&mut self, user: usize) -> u16 {

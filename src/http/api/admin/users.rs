@@ -121,7 +121,7 @@ pub async fn explain_user(
     Path(id): Path<String>,
     Query(whence): Query<Whence>,
 ) -> Result<Json<Explanation>> {
-    Ok(Json(login::explain(&app, &id, whence.ip.map(|ip| ip.to_canonical())).await?))
+    login::explain(&app, &id, whence.ip.map(|ip| ip.to_canonical())).await.map(Json)
 }
 
 macro_rules! changes_without_a_body {

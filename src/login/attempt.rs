@@ -1,0 +1,122 @@
+//! One request's way through a login: past the throttle, through the stages, into the log.
+
+use std::time::{Duration, Instant};
+
+use super::decision::Verdict;
+use super::facts::Evidence;
+use super::inquiry::Inquiry;
+use super::pipeline::{Scope, Trace};
+use super::record::{self, Recorded};
+use super::refuse_if_blocked;
+use super::report::Report;
+use crate::app::App;
+use crate::model::error::{Error, Result};
+use crate::model::{Caller, Code};
+use crate::runtime::throttle::Pass;
+use crate::store::{Tx, Who};
+
+pub struct Attempt<'a> {
+    app: &'a App,
+    caller: &'a Caller,
+    started: Instant,
+    pass: Option<Pass<'a>>,
+    pub report: Report,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(app: &'a App, caller: &'a Caller) -> Self {
+        Self { app, caller, started: Instant::now(), pass: None, report: Report::at("throttle") }
+    }
+
+    pub async fn enter(&mut self) -> Result<()> {
+        let Self { app, caller, .. } = *self;
+        match app.throttle.enter(caller.address).await {
+            Ok(pass) => self.pass = Some(pass),
+            Err(throttled @ Error::Throttled { .. }) => {
+                // A block still comes first; the throttle only spares us its cost.
+                let error = refuse_if_blocked(app, caller.address).await.err().unwrap_or(throttled);
+                if app.throttle.is_refusal_news(caller.address) {
+                    let entry = self.report.audit_entry(app.now(), caller, error.code().as_str());
+                    let mut tx = app.store.begin().await?;
+                    tx.add_to_audit(&entry);
+                    tx.commit().await?;
+                }
+                return Err(error);
+            }
+            Err(overload) => return Err(overload),
+        }
+        self.report = Report::at("store");
+        Ok(())
+    }
+
+    /// Records the stages' decisions. A denial is committed and returned as the error;
+    /// any other verdict comes with the open transaction, for the caller to finish.
+    pub async fn decide(
+        &mut self,
+        who: Who,
+        evidence: Evidence,
+        scope: Scope,
+    ) -> Result<(Tx, Verdict, Recorded)> {
+        let Self { app, caller, .. } = *self;
+        let mut inquiry = Inquiry::open(app, who, evidence, Some(caller.address), scope).await?;
+        self.report.user = inquiry.facts.stored.user.as_ref().map(|user| user.id.clone());
+        let (trace, mut tx) = inquiry.decide_under_lock().await?;
+        for step in &trace.0 {
+            app.metrics.stage(step.stage, inquiry.time_in(step.stage));
+        }
+
+        let recorded = record::effects(app, caller, &mut tx, &inquiry.facts, &trace).await?;
+        let verdict = trace.verdict();
+        self.report.stage = trace.deciding_stage();
+        if scope == Scope::Login || verdict.stops() {
+            let entry = self.report.audit_entry(app.now(), caller, verdict.outcome());
+            tx.add_to_audit(
+                &entry.detailing(trace.obstacle().map_or("", |step| &step.decision.reason)),
+            );
+        }
+        if let Verdict::Deny(code) = verdict {
+            // A denial before the step leaves the ticket for another try.
+            let saved = recorded.and_then(|recorded| recorded.saved);
+            if let (Evidence::Step(ticket, _), Some(_)) = (&inquiry.facts.evidence, saved) {
+                tx.end_flow(ticket.flow.id).await?;
+            }
+            tx.commit().await?;
+            return Err(self.deny(code, &trace).adding(saved));
+        }
+        Ok((tx, verdict, recorded.ok_or(Code::BadCredentials)?))
+    }
+
+    fn deny(&mut self, code: Code, trace: &Trace) -> Error {
+        self.report.denied_with = Some(code);
+        let told = match Verdict::Deny(code).uniform() {
+            Verdict::Deny(uniform) if self.app.settings.login.uniform_errors => uniform,
+            _ => code,
+        };
+        if let Some(pass) = self.pass.as_mut().filter(|_| code.counts_toward_throttle()) {
+            pass.count_failure();
+        }
+        match trace.obstacle().and_then(|step| step.decision.retry_after) {
+            Some(retry_after) if told == code => Error::Throttled { retry_after },
+            _ => told.into(),
+        }
+    }
+
+    pub async fn conclude<T>(self, result: Result<T>) -> Result<T> {
+        let Self { app, caller, started, pass, report } = self;
+        drop(pass);
+        report.log(app, caller, result.as_ref().err());
+        if app.settings.login.uniform_errors
+            && result.as_ref().is_err_and(|error| error.code() == Code::BadCredentials)
+        {
+            blur_duration(started).await;
+        }
+        result
+    }
+}
+
+/// Waits until a whole number of tenths of a second has passed, to hide small differences in work.
+pub async fn blur_duration(started: Instant) {
+    const STEP_MICROS: u64 = 100_000;
+    let into_step = started.elapsed().as_micros() as u64 % STEP_MICROS;
+    tokio::time::sleep(Duration::from_micros(STEP_MICROS - into_step)).await;
+}

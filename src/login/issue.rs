@@ -1,0 +1,73 @@
+//! What a login that is not denied ends in: a ticket for its next step, or a session.
+
+use std::time::Duration;
+
+use super::record::Recorded;
+use super::{Client, Outcome, Prompt};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::{
+    Action, Caller, Code, Flow, FlowId, Identity, Session, SessionId, Ticket, Token,
+};
+use crate::store::Tx;
+
+pub const TICKET_LIFETIME: Duration = Duration::from_mins(10);
+
+pub struct Issuer<'a> {
+    pub app: &'a App,
+    pub caller: &'a Caller,
+    pub client: &'a Client,
+    /// The ticket that this attempt uses up, unless it is the login's first.
+    pub spent: Option<&'a Ticket>,
+    pub return_to: Option<String>,
+}
+
+impl Issuer<'_> {
+    pub async fn ticket(self, tx: &mut Tx, recorded: Recorded, action: Action) -> Result<Outcome> {
+        let (token, earlier) = (Token::generate()?, self.spent.map(|ticket| &ticket.flow));
+        let flow = Flow {
+            id: earlier.map_or_else(FlowId::generate, |flow| flow.id),
+            user: recorded.user.uid,
+            proofs: recorded.proofs,
+            return_to: self.return_to,
+            browser: None,
+            expires_at: self.app.now() + TICKET_LIFETIME,
+        };
+        let ticket = Ticket { hash: token.hash(), action, flow };
+        tx.save_ticket(&ticket).await?;
+        let prompt = Prompt::new(&self.app.settings, tx, &recorded.user, ticket).await?;
+        Ok(Outcome::ActionRequired { ticket: token, prompt })
+    }
+
+    /// The one place where a session begins.
+    pub async fn session(self, tx: &mut Tx, recorded: Recorded) -> Result<Outcome> {
+        let Recorded { user, proofs, shipment, familiar, .. } = recorded;
+        let (settings, now, token) = (&self.app.settings, self.app.now(), Token::generate()?);
+        let identity = Identity {
+            user_id: user.id,
+            email: user.email,
+            authorization_type: user.role,
+            web_account_id: user.account_id.ok_or(Code::AccountDeactivated)?,
+            ship_to: shipment.map(|shipment| shipment.ship_to),
+            bill_to: shipment.map(|shipment| shipment.bill_to),
+        };
+        let session = Session {
+            hash: token.hash(),
+            id: SessionId::generate(),
+            user: user.uid,
+            identity,
+            proofs,
+            began_at: now,
+            expires_at: now + settings.session.lifetime,
+        };
+        if let Some(ticket) = self.spent {
+            tx.end_flow(ticket.flow.id).await?;
+        }
+        tx.add_session(&session, self.caller.address, self.client.user_agent.as_deref());
+        if !familiar {
+            tx.note_signed_in_from(user.uid, self.caller.address);
+        }
+        let redirect_to = self.return_to.unwrap_or_else(|| settings.server.landing_page.clone());
+        Ok(Outcome::Authenticated { token, session, redirect_to })
+    }
+}

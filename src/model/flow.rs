@@ -1,0 +1,22 @@
+//! A login in progress.
+
+use super::{Action, FlowId, Proofs, Time, TokenHash, Uid};
+
+#[derive(Clone)]
+pub struct Flow {
+    pub id: FlowId,
+    pub user: Uid,
+    pub proofs: Proofs,
+    pub return_to: Option<String>,
+    /// Of the cookie that marks its browser. A portal's server has none.
+    pub browser: Option<TokenHash>,
+    pub expires_at: Time,
+}
+
+/// The handle of a flow's next step. A flow has one at a time.
+#[derive(Clone)]
+pub struct Ticket {
+    pub hash: TokenHash,
+    pub action: Action,
+    pub flow: Flow,
+}

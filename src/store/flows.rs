@@ -1,0 +1,63 @@
+//! Logins in progress, each with its one ticket.
+
+use super::sql::{Sql, sql, upsert};
+use super::value::{Row, values};
+use super::{Db, Result, Tx};
+use crate::model::{Flow, FlowId, Ticket, Time, TokenHash, Uid};
+
+fn live(now: Time) -> Sql {
+    sql!("SELECT * FROM tickets JOIN flows ON flows.id = tickets.flow WHERE expires_at > $1", now)
+}
+
+fn from_row(row: &Row) -> Result<Ticket> {
+    let flow = Flow {
+        id: row.get("id")?,
+        user: row.get("user_uid")?,
+        proofs: row.get("proofs")?,
+        return_to: row.maybe("return_to")?,
+        browser: row.maybe("browser")?,
+        expires_at: row.get("expires_at")?,
+    };
+    Ok(Ticket { hash: row.get("token_hash")?, action: row.get("action")?, flow })
+}
+
+impl Db {
+    pub async fn live_ticket(&mut self, hash: TokenHash, now: Time) -> Result<Option<Ticket>> {
+        live(now).then_value(" AND token_hash = ", hash).optional(self, from_row).await
+    }
+}
+
+impl Tx {
+    /// False when the flow has ended, or has moved on to another ticket.
+    pub async fn lock_flow_at(&mut self, ticket: &Ticket, now: Time) -> Result<bool> {
+        sql!(
+            "SELECT 1 FROM flows WHERE expires_at > $1
+               AND id = (SELECT flow FROM tickets WHERE token_hash = $2)",
+            now,
+            ticket.hash
+        )
+        .locking()
+        .exists(self)
+        .await
+    }
+
+    /// Saves its flow too. The ticket that the flow had before is void.
+    pub async fn save_ticket(&mut self, ticket: &Ticket) -> Result<()> {
+        let Flow { id, user, proofs, return_to, browser, expires_at } = &ticket.flow;
+        let flow = values![id, user, proofs, return_to, browser, expires_at];
+        upsert("flows", "id, user_uid, proofs, return_to, browser, expires_at", 1, [flow])
+            .execute(self)
+            .await?;
+        upsert("tickets", "flow, token_hash, action", 1, [values![id, ticket.hash, ticket.action]])
+            .execute(self)
+            .await
+    }
+
+    pub async fn end_flow(&mut self, id: FlowId) -> Result<()> {
+        sql!("DELETE FROM flows WHERE id = $1", id).execute(self).await
+    }
+
+    pub async fn end_flows_of_user(&mut self, user: Uid) -> Result<()> {
+        sql!("DELETE FROM flows WHERE user_uid = $1", user).execute(self).await
+    }
+}
