@@ -2,7 +2,7 @@
 
 use super::Actor;
 use crate::app::App;
-use crate::login;
+use crate::login::{self, SessionTokens};
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, TokenHash};
 
@@ -11,7 +11,7 @@ pub async fn authorize(
     app: &App,
     caller: Caller,
     api_key: Option<TokenHash>,
-    sessions: &[TokenHash],
+    sessions: &SessionTokens,
 ) -> Result<Actor> {
     app.cache.confirm_now().await?;
     login::refuse_if_blocked(app, caller.address).await?;

@@ -12,17 +12,36 @@ pub async fn refuse_if_blocked(app: &App, address: IpAddr) -> Result<()> {
     app.cache.block_on(address).map_or(Ok(()), |_| Err(Code::Blocked.into()))
 }
 
-/// The first live session among the tokens that a request carries.
+/// What a request carries that may be a session.
+#[derive(Clone, Default)]
+pub struct SessionTokens {
+    pub bearer: Option<TokenHash>,
+    /// A browser keeps one for each domain that `session.cookie_domain` has ever named.
+    pub cookies: Vec<TokenHash>,
+}
+
+impl SessionTokens {
+    pub fn all(&self) -> impl Iterator<Item = TokenHash> {
+        self.bearer.iter().chain(&self.cookies).copied()
+    }
+}
+
+/// The bearer token's session, or else the newest among the cookies'.
 pub async fn authenticate(
     app: &App,
     address: IpAddr,
-    tokens: &[TokenHash],
+    tokens: &SessionTokens,
 ) -> Result<Arc<Session>> {
     refuse_if_blocked(app, address).await?;
-    for hash in tokens {
-        if let Some(session) = app.cache.session(*hash).await? {
-            return Ok(session);
-        }
+    if let Some(hash) = tokens.bearer
+        && let Some(session) = app.cache.session(hash).await?
+    {
+        return Ok(session);
     }
-    Err(Code::NoLongerValid.into())
+    let mut newest = None;
+    for hash in &tokens.cookies {
+        let session = app.cache.session(*hash).await?;
+        newest = newest.into_iter().chain(session).max_by_key(|session| session.began_at);
+    }
+    newest.ok_or_else(|| Code::NoLongerValid.into())
 }

@@ -7,7 +7,7 @@ use super::{Client, Outcome, Prompt};
 use crate::app::App;
 use crate::model::error::Result;
 use crate::model::{
-    Action, Caller, Code, Flow, FlowId, Identity, Session, SessionId, Ticket, Token,
+    Action, AuditEntry, Caller, Code, Flow, FlowId, Identity, Session, SessionId, Ticket, Token,
 };
 use crate::store::Tx;
 
@@ -30,7 +30,7 @@ impl Issuer<'_> {
             user: recorded.user.uid,
             proofs: recorded.proofs,
             return_to: self.return_to,
-            browser: None,
+            browser: self.client.browser.or(earlier.and_then(|flow| flow.browser)),
             expires_at: self.app.now() + TICKET_LIFETIME,
         };
         let ticket = Ticket { hash: token.hash(), action, flow };
@@ -63,11 +63,18 @@ impl Issuer<'_> {
         if let Some(ticket) = self.spent {
             tx.end_flow(ticket.flow.id).await?;
         }
+        for &hash in &self.client.replaces {
+            if let Some(owner) = tx.end_session(hash).await? {
+                let entry = AuditEntry::own(now, "logout", &owner, self.caller);
+                tx.add_to_audit(&entry.detailing("replaced by a new login in the same browser"));
+            }
+        }
         tx.add_session(&session, self.caller.address, self.client.user_agent.as_deref());
         if !familiar {
             tx.note_signed_in_from(user.uid, self.caller.address);
         }
         let redirect_to = self.return_to.unwrap_or_else(|| settings.server.landing_page.clone());
-        Ok(Outcome::Authenticated { token, session, redirect_to })
+        let spent = self.spent.map(|ticket| ticket.hash);
+        Ok(Outcome::Authenticated { token, session, redirect_to, spent })
     }
 }

@@ -5,6 +5,7 @@ mod decision;
 mod erp_answers;
 mod explain;
 mod facts;
+mod flows;
 mod gate;
 mod inquiry;
 mod issue;
@@ -20,7 +21,8 @@ pub use attempt::blur_duration;
 pub use decision::Verdict;
 pub use erp_answers::store_answers;
 pub use explain::{AccountCheck, Explanation, explain};
-pub use gate::{authenticate, refuse_if_blocked};
+pub use flows::{Claim, decline, pending};
+pub use gate::{SessionTokens, authenticate, refuse_if_blocked};
 pub use issue::TICKET_LIFETIME;
 pub use new_password::NewPassword;
 pub use outcome::{Details, Outcome, Prompt};
@@ -32,13 +34,16 @@ use self::issue::Issuer;
 use self::pipeline::Scope;
 use crate::app::App;
 use crate::model::error::Result;
-use crate::model::{Caller, Code, Secret, Ticket, TokenHash, Uid, User, UserKey};
+use crate::model::{Caller, Code, Secret, TokenHash, Uid, User, UserKey};
 use crate::store::Who;
 
 /// The program that a login comes from.
-#[derive(Default)]
 pub struct Client {
     pub user_agent: Option<String>,
+    /// Of the cookie that marks a browser.
+    pub browser: Option<TokenHash>,
+    /// The sessions that a new one takes the place of.
+    pub replaces: Vec<TokenHash>,
 }
 
 pub async fn sign_in(
@@ -61,33 +66,19 @@ pub async fn sign_in(
     attempt.conclude(result).await
 }
 
-async fn open_ticket(app: &App, ticket: &Secret) -> Result<(Ticket, User)> {
-    let (mut db, hash) = (app.store.read(), TokenHash::of(ticket.expose()));
-    let ticket = db.live_ticket(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
-    let user = db.user(ticket.flow.user).await?.ok_or(Code::NoLongerValid)?;
-    Ok((ticket, user))
-}
-
-/// What a ticket is for. Asking does not use it up.
-pub async fn pending(app: &App, caller: &Caller, ticket: &Secret) -> Result<Prompt> {
-    refuse_if_blocked(app, caller.address).await?;
-    let (ticket, user) = open_ticket(app, ticket).await?;
-    Ok(Prompt::new(&app.settings, &mut app.store.read(), &user, ticket).await?)
-}
-
 /// Walks the stages again from the first. The one that asked for the step takes it.
 pub async fn complete(
     app: &App,
     caller: &Caller,
     client: &Client,
-    claim: &Secret,
+    claim: &Claim,
     completion: Completion,
 ) -> Result<Outcome> {
     let mut attempt = Attempt::new(app, caller);
     let result = Box::pin(async {
         attempt.enter().await?;
         attempt.report.stage = "ticket";
-        let (ticket, user) = open_ticket(app, claim).await?;
+        let (ticket, user) = claim.open(app).await?;
         attempt.report.user = Some(user.id);
         if ticket.action != completion.action() {
             return Err(Code::NoLongerValid.into());
@@ -98,7 +89,7 @@ pub async fn complete(
         match log_in(&mut attempt, Who::Known(user.uid), evidence, issuer).await {
             // The same post, a moment earlier, may be what made this password an old one.
             Err(refusal) if refusal.code() == Code::RuleBroken => {
-                open_ticket(app, claim).await.and(Err(refusal))
+                claim.open(app).await.and(Err(refusal))
             }
             result => result,
         }

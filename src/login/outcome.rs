@@ -5,17 +5,18 @@ use utoipa::ToSchema;
 
 use super::stages::security_questions;
 use crate::model::error::Fault;
-use crate::model::{Action, Question, Session, Ticket, Token, User, UserId};
+use crate::model::{Action, FlowId, Question, Session, Ticket, Token, TokenHash, User, UserId};
 use crate::settings::Settings;
 use crate::store::Db;
 
 pub enum Outcome {
-    Authenticated { token: Token, session: Session, redirect_to: String },
+    Authenticated { token: Token, session: Session, redirect_to: String, spent: Option<TokenHash> },
     ActionRequired { ticket: Token, prompt: Prompt },
 }
 
 /// What is being asked of a user who holds a ticket.
 pub struct Prompt {
+    pub flow: FlowId,
     pub user_id: UserId,
     pub action: Action,
     pub details: Details,
@@ -68,6 +69,12 @@ impl Prompt {
                 min_length: settings.password.min_length,
             },
         };
-        Ok(Self { user_id: user.id.clone(), action, details, return_to: flow.return_to })
+        Ok(Self {
+            flow: flow.id,
+            user_id: user.id.clone(),
+            action,
+            details,
+            return_to: flow.return_to,
+        })
     }
 }

@@ -1,9 +1,10 @@
 //! Logins in progress, each with its one ticket.
 
 use super::sql::{Sql, sql, upsert};
+use super::users::RETURNING_USER_ID;
 use super::value::{Row, values};
 use super::{Db, Result, Tx};
-use crate::model::{Flow, FlowId, Ticket, Time, TokenHash, Uid};
+use crate::model::{Flow, FlowId, Ticket, Time, TokenHash, Uid, UserId};
 
 fn live(now: Time) -> Sql {
     sql!("SELECT * FROM tickets JOIN flows ON flows.id = tickets.flow WHERE expires_at > $1", now)
@@ -24,6 +25,10 @@ fn from_row(row: &Row) -> Result<Ticket> {
 impl Db {
     pub async fn live_ticket(&mut self, hash: TokenHash, now: Time) -> Result<Option<Ticket>> {
         live(now).then_value(" AND token_hash = ", hash).optional(self, from_row).await
+    }
+
+    pub async fn live_ticket_of(&mut self, flow: FlowId, now: Time) -> Result<Option<Ticket>> {
+        live(now).then_value(" AND id = ", flow).optional(self, from_row).await
     }
 }
 
@@ -55,6 +60,20 @@ impl Tx {
 
     pub async fn end_flow(&mut self, id: FlowId) -> Result<()> {
         sql!("DELETE FROM flows WHERE id = $1", id).execute(self).await
+    }
+
+    /// Those of a browser, and those that the tickets belong to. Returns whose each was.
+    pub async fn end_flows_held(
+        &mut self,
+        browser: Option<TokenHash>,
+        tickets: &[TokenHash],
+    ) -> Result<Vec<UserId>> {
+        let mut delete = sql!("DELETE FROM flows WHERE browser = $1", browser);
+        for ticket in tickets {
+            let start = " OR id = (SELECT flow FROM tickets WHERE token_hash = ";
+            delete = delete.then_value(start, ticket).then(")");
+        }
+        delete.then(RETURNING_USER_ID).all(self, |row| row.get("user_id")).await
     }
 
     pub async fn end_flows_of_user(&mut self, user: Uid) -> Result<()> {

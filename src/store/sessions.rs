@@ -1,9 +1,10 @@
 use std::net::IpAddr;
 
 use super::sql::{BATCH, insert, sql};
+use super::users::RETURNING_USER_ID;
 use super::value::values;
 use super::{Change, Db, Result, Tx};
-use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, Uid};
+use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, Uid, UserId};
 
 impl Db {
     /// With the time of its last recorded use. Limits are the caller's to check.
@@ -82,11 +83,14 @@ impl Tx {
         Ok(())
     }
 
-    pub async fn end_session(&mut self, hash: TokenHash) -> Result<()> {
-        if sql!("DELETE FROM sessions WHERE token_hash = $1", hash).run(self).await? > 0 {
+    /// Whose it was, if there was one.
+    pub async fn end_session(&mut self, hash: TokenHash) -> Result<Option<UserId>> {
+        let delete = sql!("DELETE FROM sessions WHERE token_hash = $1", hash);
+        let owner = delete.then(RETURNING_USER_ID).optional(self, |row| row.get("user_id")).await?;
+        if owner.is_some() {
             self.announce(Change::Session(hash));
         }
-        Ok(())
+        Ok(owner)
     }
 
     pub async fn has_session(&mut self, hash: TokenHash) -> Result<bool> {

@@ -8,6 +8,10 @@ const COLUMNS: &str = "uid, user_key, user_id, email, email_key, role, account_i
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
     deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to";
 
+/// For a `DELETE` from a table that points to users.
+pub(super) const RETURNING_USER_ID: &str =
+    " RETURNING (SELECT user_id FROM users WHERE uid = user_uid) AS user_id";
+
 fn to_row(user: &User) -> Vec<Value> {
     let (deactivation, terms) = (user.deactivation.as_ref(), user.terms.as_ref());
     values![

@@ -25,6 +25,7 @@ mod layers;
 mod lockout;
 mod mail;
 mod model;
+mod one_person;
 mod operations;
 mod outages;
 mod pages;

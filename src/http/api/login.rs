@@ -6,19 +6,23 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoResponses, ToSchema};
 
 use crate::app::App;
+use crate::http::common::Shared;
 use crate::http::common::bodies::Credentials;
+use crate::http::common::cookies::Jar;
 use crate::http::common::errors::Denial;
 use crate::http::common::input::Input;
-use crate::http::common::{Shared, cookies};
-use crate::login::{self, Answer, Client, Completion, Details, Outcome, Prompt};
+use crate::login::{self, Answer, Claim, Completion, Details, Outcome, Prompt};
 use crate::model::error::{Error, Result};
-use crate::model::{Action, Caller, Code, Identity, Secret, Time};
+use crate::model::{Action, Caller, FlowId, Identity, Secret, Time, UserId};
 
 #[derive(Deserialize, ToSchema)]
 pub struct TermsRequest {
     /// A browser may leave it out and send the ticket cookie.
     #[schema(value_type = Option<String>)]
     ticket: Option<Secret>,
+    /// With the cookies: the `flow` from `/v1/login/action`, so that another tab's login is never meant.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    flow: Option<FlowId>,
     /// The version that the user was shown.
     version: String,
 }
@@ -27,6 +31,9 @@ pub struct TermsRequest {
 pub struct AnswersRequest {
     #[schema(value_type = Option<String>)]
     ticket: Option<Secret>,
+    /// With the cookies: the `flow` from `/v1/login/action`, so that another tab's login is never meant.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    flow: Option<FlowId>,
     answers: Vec<Answer>,
 }
 
@@ -34,8 +41,18 @@ pub struct AnswersRequest {
 pub struct NewPasswordRequest {
     #[schema(value_type = Option<String>)]
     ticket: Option<Secret>,
+    /// With the cookies: the `flow` from `/v1/login/action`, so that another tab's login is never meant.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    flow: Option<FlowId>,
     #[schema(value_type = String, max_length = 1024, format = Password)]
     new_password: Secret,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct DeclineRequest {
+    /// Without it, every login that the cookies lead to is ended.
+    #[schema(value_type = Option<String>)]
+    ticket: Option<Secret>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -56,6 +73,13 @@ struct ActionRequired {
     /// Good for ten minutes and for this one action.
     #[serde(skip_serializing_if = "Option::is_none")]
     ticket: Option<String>,
+    /// From `/v1/login/action` only: the login that a portal's page is being drawn for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, format = "uuid")]
+    flow: Option<FlowId>,
+    /// From `/v1/login/action` only: whose login it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    user_id: Option<UserId>,
     /// The page for the action.
     redirect_to: String,
     details: Details,
@@ -81,23 +105,34 @@ enum Replies {
     NotYet(NotYet),
 }
 
-fn ask(app: &App, ticket: Option<String>, prompt: Prompt) -> Response {
-    let Prompt { action, details, .. } = prompt;
-    let redirect_to = app.settings.page_for(action);
-    (
-        StatusCode::FORBIDDEN,
-        Json(ActionRequired { status: "action_required", action, ticket, redirect_to, details }),
-    )
-        .into_response()
+impl ActionRequired {
+    fn new(app: &App, Prompt { action, details, .. }: Prompt) -> Self {
+        Self {
+            status: "action_required",
+            action,
+            ticket: None,
+            flow: None,
+            user_id: None,
+            redirect_to: app.settings.page_for(action),
+            details,
+        }
+    }
 }
 
-fn reply(app: &App, request: &HeaderMap, outcome: Outcome) -> Response {
-    let cookies = cookies::for_outcome(&app.settings, request, &outcome);
+impl IntoResponse for ActionRequired {
+    fn into_response(self) -> Response {
+        (StatusCode::FORBIDDEN, Json(self)).into_response()
+    }
+}
+
+fn reply(app: &App, jar: &Jar, outcome: Outcome) -> Response {
+    let cookies = jar.after(&outcome);
     let body = match outcome {
         Outcome::ActionRequired { ticket, prompt } => {
-            ask(app, Some(ticket.expose().into()), prompt)
+            let ticket = Some(ticket.expose().into());
+            ActionRequired { ticket, ..ActionRequired::new(app, prompt) }.into_response()
         }
-        Outcome::Authenticated { token, session, redirect_to } => {
+        Outcome::Authenticated { token, session, redirect_to, .. } => {
             let (token, expires_at, user) =
                 (token.expose().into(), session.expires_at, session.identity);
             Json(Authenticated { status: "authenticated", token, expires_at, redirect_to, user })
@@ -110,15 +145,17 @@ fn reply(app: &App, request: &HeaderMap, outcome: Outcome) -> Response {
 async fn complete(
     app: &App,
     caller: &Caller,
-    client: &Client,
-    request: &HeaderMap,
+    mut jar: Jar,
     ticket: Option<Secret>,
+    flow: Option<FlowId>,
     completion: Completion,
 ) -> Result<Response> {
-    let ticket = ticket
-        .or_else(|| cookies::ticket(request))
-        .ok_or_else(|| Error::malformed("body: missing field `ticket`"))?;
-    Ok(reply(app, request, login::complete(app, caller, client, &ticket, completion).await?))
+    let claim = ticket.map_or_else(|| jar.claim(flow), |ticket| Claim::of_ticket(&ticket));
+    if claim.is_empty() && flow.is_none() {
+        return Err(Error::malformed("body: missing field `ticket`"));
+    }
+    let outcome = login::complete(app, caller, &jar.api_client()?, &claim, completion).await?;
+    Ok(reply(app, &jar, outcome))
 }
 
 /// Sign in
@@ -127,10 +164,10 @@ async fn complete(
 pub async fn sign_in(
     State(app): Shared,
     caller: Caller,
-    client: Client,
-    headers: HeaderMap,
+    mut jar: Jar,
     Input(body): Input<Credentials>,
 ) -> Result<Response> {
+    let client = jar.api_client()?;
     let outcome = login::sign_in(
         &app,
         &caller,
@@ -140,7 +177,7 @@ pub async fn sign_in(
         body.return_to.as_deref(),
     )
     .await?;
-    Ok(reply(&app, &headers, outcome))
+    Ok(reply(&app, &jar, outcome))
 }
 
 /// Accept the terms, and go on signing in
@@ -149,16 +186,15 @@ pub async fn sign_in(
 pub async fn accept_terms(
     State(app): Shared,
     caller: Caller,
-    client: Client,
-    headers: HeaderMap,
+    jar: Jar,
     Input(body): Input<TermsRequest>,
 ) -> Result<Response> {
     complete(
         &app,
         &caller,
-        &client,
-        &headers,
+        jar,
         body.ticket,
+        body.flow,
         Completion::Terms { version: body.version },
     )
     .await
@@ -169,11 +205,10 @@ pub async fn accept_terms(
 pub async fn set_security_questions(
     State(app): Shared,
     caller: Caller,
-    client: Client,
-    headers: HeaderMap,
+    jar: Jar,
     Input(body): Input<AnswersRequest>,
 ) -> Result<Response> {
-    complete(&app, &caller, &client, &headers, body.ticket, Completion::Answers(body.answers)).await
+    complete(&app, &caller, jar, body.ticket, body.flow, Completion::Answers(body.answers)).await
 }
 
 /// Replace a flagged or expired password, and go on signing in
@@ -182,11 +217,10 @@ pub async fn set_security_questions(
 pub async fn change_password(
     State(app): Shared,
     caller: Caller,
-    client: Client,
-    headers: HeaderMap,
+    jar: Jar,
     Input(body): Input<NewPasswordRequest>,
 ) -> Result<Response> {
-    complete(&app, &caller, &client, &headers, body.ticket, Completion::Password(body.new_password))
+    complete(&app, &caller, jar, body.ticket, body.flow, Completion::Password(body.new_password))
         .await
 }
 
@@ -195,11 +229,26 @@ pub async fn change_password(
 /// For a portal's own page, after a redirect to it. The ticket stays in its HttpOnly cookie.
 #[utoipa::path(get, path = "/v1/login/action", tag = "login",
     responses((status = 403, description = "An action is required, or the address is blocked.", body = NotYet)))]
-pub async fn pending_action(
+pub async fn pending_action(State(app): Shared, caller: Caller, jar: Jar) -> Result<Response> {
+    let prompt = login::pending(&app, &caller, &jar.claim(None)).await?;
+    let (flow, user_id) = (Some(prompt.flow), Some(prompt.user_id.clone()));
+    Ok(ActionRequired { flow, user_id, ..ActionRequired::new(&app, prompt) }.into_response())
+}
+
+/// Give up signing in
+#[utoipa::path(post, path = "/v1/login/decline", tag = "login",
+    request_body(content((DeclineRequest = "application/json"), (DeclineRequest = "application/x-www-form-urlencoded"))),
+    responses((status = 204, description = "The login is over, whether or not there was one.")))]
+pub async fn decline(
     State(app): Shared,
     caller: Caller,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let ticket = cookies::ticket(&headers).ok_or(Code::NoLongerValid)?;
-    Ok(ask(&app, None, login::pending(&app, &caller, &ticket).await?))
+    jar: Jar,
+    Input(body): Input<DeclineRequest>,
+) -> Result<(StatusCode, HeaderMap)> {
+    let (claim, cookies) = match body.ticket {
+        Some(ticket) => (Claim::of_ticket(&ticket), HeaderMap::new()),
+        None => (jar.claim(None), jar.after_declining()),
+    };
+    login::decline(&app, &caller, &claim).await?;
+    Ok((StatusCode::NO_CONTENT, cookies))
 }

@@ -20,6 +20,7 @@ pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
         .routes(routes!(login::set_security_questions))
         .routes(routes!(login::change_password))
         .routes(routes!(login::pending_action))
+        .routes(routes!(login::decline))
         .routes(routes!(session::current_session))
         .routes(routes!(session::own_addresses))
         .routes(routes!(session::choose_ship_to))

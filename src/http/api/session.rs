@@ -4,9 +4,10 @@ use axum::http::{HeaderMap, StatusCode};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::http::common::Shared;
 use crate::http::common::bodies::ShipToChoice;
+use crate::http::common::cookies::Jar;
 use crate::http::common::input::{Input, SignedIn};
-use crate::http::common::{Shared, cookies};
 use crate::model::error::Result;
 use crate::model::{Address, AddressKind, AddressNumber, Caller, Identity, Secret, Time};
 use crate::profile::{addresses, password, sessions};
@@ -42,11 +43,17 @@ pub async fn current_session(SignedIn(session): SignedIn) -> Json<SessionReply> 
 }
 
 /// End the session
+///
+/// A bearer token ends only its own. Cookies also end that browser's logins in progress.
 #[utoipa::path(post, path = "/v1/logout", tag = "session", security((), ("bearer" = []), ("cookie" = [])),
     responses((status = 204, description = "There is no session now, whether or not there was one.")))]
-pub async fn log_out(State(app): Shared, headers: HeaderMap) -> Result<(StatusCode, HeaderMap)> {
-    sessions::log_out(&app, &cookies::session_tokens(&headers)).await?;
-    Ok((StatusCode::NO_CONTENT, cookies::for_logout(&app.settings)))
+pub async fn log_out(
+    State(app): Shared,
+    caller: Caller,
+    jar: Jar,
+) -> Result<(StatusCode, HeaderMap)> {
+    sessions::log_out(&app, &caller, &jar.sessions, &jar.claim(None)).await?;
+    Ok((StatusCode::NO_CONTENT, jar.after_logout()))
 }
 
 /// Change one's own password

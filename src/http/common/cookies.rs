@@ -1,73 +1,180 @@
 //! How sessions and tickets travel.
+//!
+//! One request is one person: a bearer token of our form decides alone, since a portal's server
+//! sends the cookies of whoever signed in through it last.
 
+use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
-use axum::http::header::{AUTHORIZATION, COOKIE, SET_COOKIE};
+use axum::extract::FromRequestParts;
+use axum::http::header::{AUTHORIZATION, COOKIE, ORIGIN, SET_COOKIE, USER_AGENT};
+use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue};
 use cookie::{Cookie, SameSite};
 
-use crate::login::{Outcome, TICKET_LIFETIME};
-use crate::model::{Secret, Token, TokenHash};
+use crate::app::App;
+use crate::login::{Claim, Client, Outcome, SessionTokens, TICKET_LIFETIME};
+use crate::model::error::Result;
+use crate::model::{FlowId, Token, TokenHash, text};
 use crate::settings::Settings;
 
 const SESSION: &str = "anteroom_session";
 const TICKET: &str = "anteroom_ticket";
+const BROWSER: &str = "anteroom_browser";
 /// Each unknown token costs a database read.
 const MAX_CANDIDATES: usize = 4;
+const MAX_USER_AGENT_CHARS: usize = 200;
 
 /// Works on bytes: the application's own cookies need not be ASCII, and must not hide ours.
-fn values<'a>(headers: &'a HeaderMap, name: &'a str) -> impl Iterator<Item = &'a str> {
-    let pairs = headers
-        .get_all(COOKIE)
-        .into_iter()
-        .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-    pairs.filter_map(move |pair| {
+fn tokens<'a>(headers: &'a HeaderMap, name: &'a str) -> impl DoubleEndedIterator<Item = &'a str> {
+    let lines = headers.get_all(COOKIE).into_iter();
+    let pairs = lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    let values = pairs.filter_map(move |pair| {
         str::from_utf8(pair.trim_ascii().strip_prefix(name.as_bytes())?.strip_prefix(b"=")?).ok()
+    });
+    values.filter(|value| Token::could_be(value))
+}
+
+/// Browsers send the oldest first, so it is the first that are left out.
+fn hashes(headers: &HeaderMap, name: &str) -> Vec<TokenHash> {
+    let last = tokens(headers, name).rev().take(MAX_CANDIDATES);
+    let mut hashes: Vec<_> = last.map(TokenHash::of).collect();
+    hashes.reverse();
+    hashes
+}
+
+fn bearer(headers: &HeaderMap) -> Option<TokenHash> {
+    headers.get_all(AUTHORIZATION).into_iter().find_map(|line| {
+        let (scheme, token) = line.to_str().ok()?.split_once(' ')?;
+        let is_ours = scheme.eq_ignore_ascii_case("bearer") && Token::could_be(token.trim());
+        is_ours.then(|| TokenHash::of(token.trim()))
     })
 }
 
-pub fn bearer_tokens(headers: &HeaderMap) -> impl Iterator<Item = &str> {
-    let credentials = headers
-        .get_all(AUTHORIZATION)
-        .into_iter()
-        .filter_map(|line| line.to_str().ok()?.split_once(' '));
-    let tokens = credentials
-        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        .map(|(_, token)| token.trim());
-    tokens.filter(|token| Token::could_be(token)).take(1)
+/// Both kinds, for a proxy's question: there the bearer token may be the application's own.
+pub fn all_session_tokens(headers: &HeaderMap) -> SessionTokens {
+    SessionTokens { bearer: bearer(headers), cookies: hashes(headers, SESSION) }
 }
 
-/// Every token that may be a session, since the bearer token may be the application's own.
-pub fn session_tokens(headers: &HeaderMap) -> Vec<TokenHash> {
-    let cookies = values(headers, SESSION).filter(|token| Token::could_be(token));
-    bearer_tokens(headers).chain(cookies).take(MAX_CANDIDATES).map(TokenHash::of).collect()
+/// What a request carries of one person.
+pub struct Jar {
+    app: Arc<App>,
+    pub sessions: SessionTokens,
+    /// Whether a session cookie came beside a bearer token that is not the same.
+    has_anothers_cookie: bool,
+    tickets: Vec<TokenHash>,
+    browser: Option<Token>,
+    /// Only browsers say where a request comes from.
+    pub is_browser: bool,
+    user_agent: Option<HeaderValue>,
 }
 
-pub fn ticket(headers: &HeaderMap) -> Option<Secret> {
-    values(headers, TICKET).find(|token| Token::could_be(token)).map(Secret::new)
+impl FromRequestParts<Arc<App>> for Jar {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
+        Ok(Self::of(app, &head.headers))
+    }
 }
 
-/// The `Set-Cookie` headers for an outcome. `request` tells whether there is a ticket to clear.
-pub fn for_outcome(settings: &Settings, request: &HeaderMap, outcome: &Outcome) -> HeaderMap {
-    let mut headers = HeaderMap::new();
-    match outcome {
-        Outcome::ActionRequired { ticket, .. } => {
-            set(&mut headers, settings, TICKET, ticket.expose(), TICKET_LIFETIME)
+impl Jar {
+    pub fn of(app: &Arc<App>, headers: &HeaderMap) -> Self {
+        let mut jar = Self {
+            app: Arc::clone(app),
+            sessions: all_session_tokens(headers),
+            has_anothers_cookie: false,
+            tickets: Vec::new(),
+            browser: None,
+            is_browser: headers.contains_key("sec-fetch-site") || headers.contains_key(ORIGIN),
+            user_agent: headers.get(USER_AGENT).cloned(),
+        };
+        if let Some(bearer) = jar.sessions.bearer {
+            jar.has_anothers_cookie = jar.sessions.cookies.drain(..).any(|hash| hash != bearer);
+        } else {
+            jar.tickets = hashes(headers, TICKET);
+            jar.browser = tokens(headers, BROWSER).next_back().map(Token::presented);
         }
-        Outcome::Authenticated { token, .. } => {
-            set(&mut headers, settings, SESSION, token.expose(), settings.session.lifetime);
-            if ticket(request).is_some() {
-                set(&mut headers, settings, TICKET, "", Duration::ZERO);
-            }
+        jar
+    }
+
+    pub fn claim(&self, flow: Option<FlowId>) -> Claim {
+        Claim {
+            tickets: self.tickets.clone(),
+            browser: self.browser.as_ref().map(Token::hash),
+            flow,
         }
     }
-    headers
-}
 
-pub fn for_logout(settings: &Settings) -> HeaderMap {
-    let mut headers = HeaderMap::new();
-    set(&mut headers, settings, SESSION, "", Duration::ZERO);
-    headers
+    /// For a login by the JSON routes, which a portal's server may be making for anyone.
+    pub fn api_client(&mut self) -> Result<Client> {
+        if self.is_browser { self.page_client() } else { Ok(self.client()) }
+    }
+
+    /// For a login at a page. The browser gets its mark, if it has none yet.
+    pub fn page_client(&mut self) -> Result<Client> {
+        if self.browser.is_none() {
+            self.browser = Some(Token::generate()?);
+        }
+        Ok(self.client())
+    }
+
+    fn client(&self) -> Client {
+        let user_agent = self.user_agent.as_ref().map(|agent| {
+            let agent = text::printable(&String::from_utf8_lossy(agent.as_bytes()));
+            agent.chars().take(MAX_USER_AGENT_CHARS).collect()
+        });
+        Client {
+            user_agent,
+            browser: self.browser.as_ref().map(Token::hash),
+            replaces: if self.is_browser { self.sessions.cookies.clone() } else { Vec::new() },
+        }
+    }
+
+    /// The `Set-Cookie` headers for an outcome.
+    pub fn after(&self, outcome: &Outcome) -> HeaderMap {
+        let (settings, mut headers) = (&self.app.settings, HeaderMap::new());
+        match outcome {
+            Outcome::ActionRequired { ticket, .. } => {
+                set(&mut headers, settings, TICKET, ticket.expose(), TICKET_LIFETIME);
+                if let Some(browser) = &self.browser {
+                    set(&mut headers, settings, BROWSER, browser.expose(), TICKET_LIFETIME);
+                }
+            }
+            Outcome::Authenticated { token, spent, .. } => {
+                set(&mut headers, settings, SESSION, token.expose(), settings.session.lifetime);
+                // After a step, the cookie may be that of a newer login in another tab.
+                if self.tickets.iter().any(|held| spent.is_none_or(|spent| spent == *held)) {
+                    set(&mut headers, settings, TICKET, "", Duration::ZERO);
+                }
+            }
+        }
+        headers
+    }
+
+    pub fn after_declining(&self) -> HeaderMap {
+        let mut headers = HeaderMap::new();
+        self.clear_flows(&mut headers);
+        headers
+    }
+
+    pub fn after_logout(&self) -> HeaderMap {
+        let mut headers = HeaderMap::new();
+        if !self.has_anothers_cookie {
+            set(&mut headers, &self.app.settings, SESSION, "", Duration::ZERO);
+        }
+        self.clear_flows(&mut headers);
+        headers
+    }
+
+    fn clear_flows(&self, headers: &mut HeaderMap) {
+        if !self.tickets.is_empty() {
+            set(headers, &self.app.settings, TICKET, "", Duration::ZERO);
+        }
+        if self.browser.is_some() {
+            set(headers, &self.app.settings, BROWSER, "", Duration::ZERO);
+        }
+    }
 }
 
 fn set(headers: &mut HeaderMap, settings: &Settings, name: &str, value: &str, lifetime: Duration) {

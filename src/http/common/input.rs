@@ -5,15 +5,15 @@ use std::sync::Arc;
 use axum::body::Bytes;
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::StatusCode;
-use axum::http::header::{CONTENT_TYPE, USER_AGENT};
+use axum::http::header::CONTENT_TYPE;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use serde::Deserializer;
 use serde::de::DeserializeOwned;
 
-use super::cookies;
+use super::cookies::Jar;
 use crate::app::App;
-use crate::login::{self, Client};
+use crate::login;
 use crate::model::error::{Error, Fault};
 use crate::model::{Caller, Session, UserId, text};
 
@@ -108,17 +108,8 @@ impl FromRequestParts<Arc<App>> for SignedIn {
 
     async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Error> {
         let caller = Caller::from_request_parts(head, app).await?;
-        login::authenticate(app, caller.address, &cookies::session_tokens(&head.headers))
+        login::authenticate(app, caller.address, &Jar::of(app, &head.headers).sessions)
             .await
             .map(Self)
-    }
-}
-
-impl<S: Sync> FromRequestParts<S> for Client {
-    type Rejection = Error;
-
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Error> {
-        let agent = head.headers.get(USER_AGENT).map(|it| String::from_utf8_lossy(it.as_bytes()));
-        Ok(Self { user_agent: agent.map(|it| text::printable(&it).chars().take(200).collect()) })
     }
 }

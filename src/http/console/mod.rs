@@ -16,9 +16,10 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use serde::Deserialize;
 
+use super::common::cookies::Jar;
 use super::common::frame::{Frame, to_login_or};
 use super::common::paging::{Page, Paging};
-use super::common::{Shared, assets, cookies};
+use super::common::{Shared, assets};
 use crate::admin::{self, Actor};
 use crate::app::App;
 use crate::model::error::{Error, Result};
@@ -68,7 +69,7 @@ async fn require_admin(
     next: Next,
 ) -> Response {
     let (mut head, body) = request.into_parts();
-    match admin::authorize(&app, caller, None, &cookies::session_tokens(&head.headers)).await {
+    match admin::authorize(&app, caller, None, &Jar::of(&app, &head.headers).sessions).await {
         Ok(actor) => {
             head.extensions.insert(actor);
             next.run(Request::from_parts(head, body)).await

@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::login::Answer;
-use crate::model::Secret;
 use crate::model::error::{Error, Result};
+use crate::model::{FlowId, Secret};
 
 #[derive(Deserialize)]
 #[serde(transparent)]
@@ -16,10 +16,17 @@ impl Fields {
     }
 
     pub fn get(&self, name: &str) -> Result<Secret> {
-        self.all(name)
-            .next()
-            .cloned()
-            .ok_or_else(|| Error::malformed(format!("body: missing field `{name}`")))
+        let missing = || Error::malformed(format!("body: missing field `{name}`"));
+        self.all(name).next().cloned().ok_or_else(missing)
+    }
+
+    pub fn optional(&self, name: &str) -> Option<&str> {
+        self.all(name).next().map(Secret::expose)
+    }
+
+    pub fn flow(&self) -> Result<Option<FlowId>> {
+        let id = self.optional("flow").map(|id| id.parse().map(FlowId)).transpose();
+        id.map_err(|_| Error::malformed("flow: expected the id of a login in progress"))
     }
 
     pub fn answers(&self) -> Vec<Answer> {

@@ -1,15 +1,15 @@
 use askama::Template;
 use axum::extract::{Query, State};
-use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 
 use crate::app::App;
+use crate::http::common::Shared;
 use crate::http::common::bodies::Credentials;
+use crate::http::common::cookies::Jar;
 use crate::http::common::frame::Frame;
 use crate::http::common::input::Input;
-use crate::http::common::{Shared, cookies};
-use crate::login::{self, Client, Outcome};
+use crate::login::{self, Outcome, Prompt};
 use crate::model::Caller;
 
 const NOTICES: [(&str, &str); 3] = [
@@ -47,16 +47,18 @@ pub async fn show(State(app): Shared, Query(query): Query<PageQuery>) -> Respons
 pub async fn submit(
     State(app): Shared,
     caller: Caller,
-    client: Client,
-    headers: HeaderMap,
+    mut jar: Jar,
     Query(query): Query<PageQuery>,
     Input(form): Input<Credentials>,
 ) -> Response {
     let return_to = form.return_to.or(query.return_to);
-    match login::sign_in(&app, &caller, &client, &form.user_id, form.password, return_to.as_deref())
-        .await
-    {
-        Ok(outcome) => forward(&app, &headers, &outcome),
+    let result = async {
+        let client = jar.page_client()?;
+        login::sign_in(&app, &caller, &client, &form.user_id, form.password, return_to.as_deref())
+            .await
+    };
+    match result.await {
+        Ok(outcome) => forward(&app, &jar, &outcome),
         Err(error) => page(
             &Frame::new(&app).returning_to(return_to.as_deref()).showing(Some(error)),
             &form.user_id,
@@ -65,18 +67,20 @@ pub async fn submit(
 }
 
 /// On to the next step, or to where the user was going.
-pub fn forward(app: &App, request: &HeaderMap, outcome: &Outcome) -> Response {
-    let target = match outcome {
-        Outcome::Authenticated { redirect_to, .. } => redirect_to.clone(),
-        Outcome::ActionRequired { prompt, .. } => {
-            match app.settings.pages.own_page(prompt.action) {
-                Some(own) => own.into(),
-                // The ticket holds `return_to`; this copy is for when the ticket has expired.
-                None => Frame::new(app)
-                    .returning_to(prompt.return_to.as_deref())
-                    .link(prompt.action.page_route()),
-            }
-        }
+pub fn forward(app: &App, jar: &Jar, outcome: &Outcome) -> Response {
+    let onward = match outcome {
+        Outcome::Authenticated { redirect_to, .. } => Redirect::to(redirect_to),
+        Outcome::ActionRequired { prompt, .. } => to_step(app, jar, prompt),
     };
-    (cookies::for_outcome(&app.settings, request, outcome), Redirect::to(&target)).into_response()
+    (jar.after(outcome), onward).into_response()
+}
+
+pub fn to_step(app: &App, jar: &Jar, prompt: &Prompt) -> Redirect {
+    if let Some(own) = app.settings.pages.own_page(prompt.action) {
+        return Redirect::to(own);
+    }
+    // With its flow in the URL, a tab keeps to its own login through Back and reload.
+    let flow = if jar.is_browser { format!("?flow={}", prompt.flow.0) } else { String::new() };
+    let frame = Frame::new(app).returning_to(prompt.return_to.as_deref());
+    Redirect::to(&frame.link(&format!("{}{flow}", prompt.action.page_route())))
 }

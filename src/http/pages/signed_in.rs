@@ -4,23 +4,22 @@ use std::sync::Arc;
 
 use askama::Template;
 use axum::extract::{FromRequestParts, Query, State};
-use axum::http::HeaderMap;
 use axum::http::request::Parts;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 
 use super::fields::Fields;
 use super::login::{self, PageQuery};
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
+use crate::http::common::Shared;
 use crate::http::common::bodies::ShipToChoice;
 use crate::http::common::frame::{Frame, to_login_or};
 use crate::http::common::input::{Input, SignedIn};
-use crate::http::common::{Shared, cookies};
 use crate::model::error::Result;
 use crate::model::{
     Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session,
 };
-use crate::profile::{addresses, password, sessions};
+use crate::profile::{addresses, password};
 
 const NOTICES: [(&str, &str); 2] = [
     ("password", "Your password is changed, and your other sessions have ended."),
@@ -57,13 +56,6 @@ struct HomePage<'a> {
 struct PasswordPage<'a> {
     frame: &'a Frame<'a>,
     user_id: &'a str,
-}
-
-#[derive(Template)]
-#[template(path = "pages/logout.html")]
-struct LogoutPage<'a> {
-    frame: &'a Frame<'a>,
-    user: &'a Identity,
 }
 
 pub async fn home(
@@ -134,22 +126,4 @@ pub async fn submit_password(
             frame.send(&PasswordPage { frame, user_id })
         }
     }
-}
-
-/// Only a post signs out, so that no image or prefetched link can.
-pub async fn show_logout(State(app): Shared, signed_in: Result<SignedIn>) -> Result<Response> {
-    let frame = &Frame::new(&app);
-    match signed_in {
-        Ok(SignedIn(session)) => Ok(frame.send(&LogoutPage { frame, user: &session.identity })),
-        Err(error) if error.code() == Code::NoLongerValid => {
-            Ok(frame.redirect("/login?notice=signed-out"))
-        }
-        Err(error) => Err(error),
-    }
-}
-
-pub async fn submit_logout(State(app): Shared, headers: HeaderMap) -> Result<Response> {
-    sessions::log_out(&app, &cookies::session_tokens(&headers)).await?;
-    Ok((cookies::for_logout(&app.settings), Frame::new(&app).redirect("/login?notice=signed-out"))
-        .into_response())
 }

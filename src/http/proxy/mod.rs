@@ -59,7 +59,7 @@ async fn answer(app: &App, request: Request, redirects: bool) -> Response {
     let (head, _) = request.into_parts();
     let session: Result<Arc<Session>> = async {
         let session =
-            login::authenticate(app, address?, &cookies::session_tokens(&head.headers)).await?;
+            login::authenticate(app, address?, &cookies::all_session_tokens(&head.headers)).await?;
         if has_role(&head, &session.identity.authorization_type) {
             Ok(session)
         } else {

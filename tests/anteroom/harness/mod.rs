@@ -6,6 +6,7 @@ mod browser;
 mod database;
 #[macro_use]
 mod driver;
+mod jar;
 mod portal;
 pub mod process;
 mod relay;
@@ -21,6 +22,7 @@ pub use app::{Setup, TestApp, together};
 pub use browser::Browser;
 pub use database::{Database, Engine};
 pub use driver::Driver;
+pub use jar::Jar;
 pub use portal::{Portal, Proxy};
 pub use process::{Server, Site};
 pub use relay::{Network, Relay};

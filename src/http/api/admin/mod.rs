@@ -14,9 +14,10 @@ use utoipa_axum::routes;
 
 use crate::admin;
 use crate::app::App;
-use crate::http::common::{Shared, cookies};
+use crate::http::common::Shared;
+use crate::http::common::cookies::Jar;
+use crate::model::Caller;
 use crate::model::error::Result;
-use crate::model::{Caller, TokenHash};
 
 pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
     OpenApiRouter::new()
@@ -49,10 +50,8 @@ async fn require_admin(
     mut request: Request,
     next: Next,
 ) -> Result<Response> {
-    let api_key = cookies::bearer_tokens(request.headers()).next().map(TokenHash::of);
-    let actor =
-        admin::authorize(&app, caller, api_key, &cookies::session_tokens(request.headers()))
-            .await?;
+    let tokens = Jar::of(&app, request.headers()).sessions;
+    let actor = admin::authorize(&app, caller, tokens.bearer, &tokens).await?;
     request.extensions_mut().insert(actor);
     Ok(next.run(request).await)
 }

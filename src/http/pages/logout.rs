@@ -1,0 +1,40 @@
+//! Signing out. Only a post does it, so that no image or prefetched link can.
+
+use askama::Template;
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+
+use crate::http::common::Shared;
+use crate::http::common::cookies::Jar;
+use crate::http::common::frame::Frame;
+use crate::login;
+use crate::model::error::Result;
+use crate::model::{Caller, Code, UserId};
+use crate::profile::sessions;
+
+const SIGNED_OUT: &str = "/login?notice=signed-out";
+
+#[derive(Template)]
+#[template(path = "pages/logout.html")]
+struct LogoutPage<'a> {
+    frame: &'a Frame<'a>,
+    /// `None` when there is no session, but there may be a login in progress.
+    user_id: Option<&'a UserId>,
+}
+
+pub async fn show(State(app): Shared, caller: Caller, jar: Jar) -> Result<Response> {
+    let frame = &Frame::new(&app);
+    match login::authenticate(&app, caller.address, &jar.sessions).await {
+        Ok(session) => {
+            Ok(frame.send(&LogoutPage { frame, user_id: Some(&session.identity.user_id) }))
+        }
+        Err(error) if error.code() != Code::NoLongerValid => Err(error),
+        Err(_) if jar.claim(None).is_empty() => Ok(frame.redirect(SIGNED_OUT)),
+        Err(_) => Ok(frame.send(&LogoutPage { frame, user_id: None })),
+    }
+}
+
+pub async fn submit(State(app): Shared, caller: Caller, jar: Jar) -> Result<Response> {
+    sessions::log_out(&app, &caller, &jar.sessions, &jar.claim(None)).await?;
+    Ok((jar.after_logout(), Frame::new(&app).redirect(SIGNED_OUT)).into_response())
+}

@@ -1,0 +1,191 @@
+//! The pages for the three actions. Each acts on the flow that it was drawn for, or on none.
+
+use std::sync::Arc;
+
+use askama::Template;
+use axum::extract::{FromRequestParts, Query};
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+
+use super::fields::Fields;
+use super::login as login_page;
+use crate::app::App;
+use crate::http::common::cookies::Jar;
+use crate::http::common::frame::Frame;
+use crate::http::common::input::{Input, SignedIn};
+use crate::login::{self, Completion, Details, Prompt};
+use crate::model::error::{Error, Result};
+use crate::model::{Action, Caller, Code, FlowId, Question};
+
+#[derive(Template)]
+#[template(path = "pages/terms.html")]
+struct TermsPage<'a> {
+    frame: &'a Frame<'a>,
+    prompt: &'a Prompt,
+    version: &'a str,
+    text: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "pages/questions.html")]
+struct QuestionsPage<'a> {
+    frame: &'a Frame<'a>,
+    prompt: &'a Prompt,
+    questions: &'a [Question],
+    /// The selected question's id, for each answer that is required.
+    selected: Vec<&'a String>,
+}
+
+#[derive(Template)]
+#[template(path = "pages/forced_password.html")]
+struct ForcedPasswordPage<'a> {
+    frame: &'a Frame<'a>,
+    prompt: &'a Prompt,
+    expired: bool,
+}
+
+#[derive(Deserialize)]
+struct StepQuery {
+    flow: Option<FlowId>,
+    /// The flow holds it too; this copy is for when the flow is over.
+    return_to: Option<String>,
+}
+
+/// A request for one of these pages.
+pub struct Visit {
+    app: Arc<App>,
+    caller: Caller,
+    jar: Jar,
+    query: StepQuery,
+}
+
+impl FromRequestParts<Arc<App>> for Visit {
+    type Rejection = Response;
+
+    async fn from_request_parts(head: &mut Parts, app: &Arc<App>) -> Result<Self, Response> {
+        let caller =
+            Caller::from_request_parts(head, app).await.map_err(IntoResponse::into_response)?;
+        let Query(query) = Query::try_from_uri(&head.uri).map_err(IntoResponse::into_response)?;
+        Ok(Self { app: Arc::clone(app), caller, jar: Jar::of(app, &head.headers), query })
+    }
+}
+
+impl Visit {
+    fn frame(&self) -> Frame<'_> {
+        Frame::new(&self.app).returning_to(self.query.return_to.as_deref())
+    }
+
+    async fn prompt(&mut self, flow: Option<FlowId>) -> Result<Prompt> {
+        let claim = self.jar.claim(flow.or(self.query.flow));
+        let prompt = login::pending(&self.app, &self.caller, &claim).await?;
+        self.query.return_to.clone_from(&prompt.return_to);
+        Ok(prompt)
+    }
+
+    fn back_to_login(&self, error: Error, user_id: &str) -> Response {
+        match error.code() {
+            Code::NoLongerValid => self.frame().redirect("/login?notice=expired"),
+            _ => login_page::page(&self.frame().showing(Some(error)), user_id),
+        }
+    }
+
+    fn page(&self, prompt: &Prompt, error: Option<Error>, chosen: &[String]) -> Response {
+        let frame = &self.frame().showing(error);
+        match &prompt.details {
+            Details::Terms { version, text } => {
+                frame.send(&TermsPage { frame, prompt, version, text })
+            }
+            Details::Questions { required, questions } => {
+                let defaults = questions.iter().map(|question| &question.id).take(*required);
+                let selected = defaults
+                    .enumerate()
+                    .map(|(at, default)| chosen.get(at).unwrap_or(default))
+                    .collect();
+                frame.send(&QuestionsPage { frame, prompt, questions, selected })
+            }
+            Details::Password { reason, .. } => {
+                frame.send(&ForcedPasswordPage { frame, prompt, expired: *reason == "expired" })
+            }
+        }
+    }
+
+    async fn submit(
+        mut self,
+        flow: Option<FlowId>,
+        action: Action,
+        completion: Result<Completion>,
+        chosen: &[String],
+    ) -> Response {
+        let prompt = match self.prompt(flow).await {
+            Ok(prompt) => prompt,
+            Err(error) => return self.back_to_login(error, ""),
+        };
+        // An old page: the flow has gone on, or another tab has set the answers.
+        if prompt.action != action {
+            return login_page::to_step(&self.app, &self.jar, &prompt).into_response();
+        }
+        if matches!(prompt.details, Details::Questions { required: 0, .. }) && !chosen.is_empty() {
+            return self.page(&prompt, None, &[]);
+        }
+        let claim = self.jar.claim(Some(prompt.flow));
+        let result = async {
+            let client = self.jar.page_client()?;
+            login::complete(&self.app, &self.caller, &client, &claim, completion?).await
+        };
+        match result.await {
+            Ok(outcome) => login_page::forward(&self.app, &self.jar, &outcome),
+            Err(error) if can_be_tried_again(&error) => self.page(&prompt, Some(error), chosen),
+            Err(error) => self.back_to_login(error, prompt.user_id.as_str()),
+        }
+    }
+}
+
+/// An outage after the step took effect says what was saved, and the flow is over by then.
+fn can_be_tried_again(error: &Error) -> bool {
+    matches!(error.code(), Code::RuleBroken | Code::TooManyAttempts)
+        || error.code() == Code::Unavailable && error.problems().is_empty()
+}
+
+pub async fn show(mut visit: Visit) -> Response {
+    match visit.prompt(None).await {
+        Ok(prompt) => visit.page(&prompt, None, &[]),
+        Err(error) => visit.back_to_login(error, ""),
+    }
+}
+
+/// A portal may link here for anyone who wants a new password.
+pub async fn show_password(mut visit: Visit, signed_in: Result<SignedIn>) -> Response {
+    if signed_in.is_ok() && visit.query.flow.is_none() && visit.prompt(None).await.is_err() {
+        return visit.frame().redirect("/password");
+    }
+    show(visit).await
+}
+
+#[derive(Deserialize)]
+pub struct TermsForm {
+    flow: Option<FlowId>,
+    version: String,
+}
+
+pub async fn submit_terms(visit: Visit, Input(form): Input<TermsForm>) -> Response {
+    let completion = Ok(Completion::Terms { version: form.version });
+    visit.submit(form.flow, Action::AcceptTerms, completion, &[]).await
+}
+
+pub async fn submit_answers(visit: Visit, Input(form): Input<Fields>) -> Result<Response> {
+    let answers = form.answers();
+    let chosen: Vec<_> = answers.iter().map(|answer| answer.question_id.clone()).collect();
+    let completion = Ok(Completion::Answers(answers));
+    Ok(visit.submit(form.flow()?, Action::SetSecurityQuestions, completion, &chosen).await)
+}
+
+pub async fn submit_password(visit: Visit, Input(form): Input<Fields>) -> Result<Response> {
+    let completion = form.new_password().map(Completion::Password);
+    Ok(visit.submit(form.flow()?, Action::ChangePassword, completion, &[]).await)
+}
+
+pub async fn decline(visit: Visit) -> Result<Response> {
+    login::decline(&visit.app, &visit.caller, &visit.jar.claim(None)).await?;
+    Ok((visit.jar.after_declining(), visit.frame().redirect("/login")).into_response())
+}

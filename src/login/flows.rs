@@ -1,0 +1,72 @@
+//! Which login in progress a request is about, and giving one up.
+
+use super::{Prompt, refuse_if_blocked};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::{AuditEntry, Caller, Code, FlowId, Secret, Ticket, TokenHash, User};
+use crate::store::Tx;
+
+/// What a request shows to get at a flow.
+#[derive(Default)]
+pub struct Claim {
+    pub tickets: Vec<TokenHash>,
+    pub browser: Option<TokenHash>,
+    /// The flow that the page was drawn for. With it, no other will do.
+    pub flow: Option<FlowId>,
+}
+
+impl Claim {
+    pub fn of_ticket(ticket: &Secret) -> Self {
+        Self { tickets: vec![TokenHash::of(ticket.expose())], ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tickets.is_empty() && self.browser.is_none()
+    }
+
+    fn holds(&self, ticket: &Ticket) -> bool {
+        self.tickets.contains(&ticket.hash)
+            || self.browser.is_some() && self.browser == ticket.flow.browser
+    }
+
+    pub(super) async fn open(&self, app: &App) -> Result<(Ticket, User)> {
+        let (mut db, mut found) = (app.store.read(), Vec::new());
+        if let Some(flow) = self.flow {
+            found.extend(db.live_ticket_of(flow, app.now()).await?.filter(|it| self.holds(it)));
+        } else {
+            for hash in &self.tickets {
+                found.extend(db.live_ticket(*hash, app.now()).await?);
+            }
+        }
+        let newest = found.into_iter().max_by_key(|ticket| ticket.flow.expires_at);
+        let ticket = newest.ok_or(Code::NoLongerValid)?;
+        let user = db.user(ticket.flow.user).await?.ok_or(Code::NoLongerValid)?;
+        Ok((ticket, user))
+    }
+
+    /// Ends every flow that the request could get at, whichever its page was drawn for.
+    pub async fn give_up(&self, app: &App, caller: &Caller, tx: &mut Tx) -> Result<()> {
+        if !self.is_empty() {
+            for user in tx.end_flows_held(self.browser, &self.tickets).await? {
+                tx.add_to_audit(&AuditEntry::own(app.now(), "login.decline", &user, caller));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a flow is waiting for. Asking does not use its ticket up.
+pub async fn pending(app: &App, caller: &Caller, claim: &Claim) -> Result<Prompt> {
+    refuse_if_blocked(app, caller.address).await?;
+    let (ticket, user) = claim.open(app).await?;
+    Ok(Prompt::new(&app.settings, &mut app.store.read(), &user, ticket).await?)
+}
+
+pub async fn decline(app: &App, caller: &Caller, claim: &Claim) -> Result<()> {
+    if claim.is_empty() {
+        return Ok(());
+    }
+    let mut tx = app.store.begin().await?;
+    claim.give_up(app, caller, &mut tx).await?;
+    Ok(tx.commit().await?)
+}
