@@ -22,7 +22,7 @@ pub use app::{Setup, TestApp, together};
 pub use browser::Browser;
 pub use database::{Database, Engine};
 pub use driver::Driver;
-pub use jar::Jar;
+pub use jar::{Jar, Tab};
 pub use portal::{Portal, Proxy};
 pub use process::{Server, Site};
 pub use relay::{Network, Relay};

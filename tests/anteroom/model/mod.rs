@@ -1,22 +1,27 @@
 //! Random histories of a site, checked against a small model of the login table
 //! that shares no code with the service.
 
+mod places;
 mod rules;
 
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use self::rules::{BILL_TOS, Model, SHIP_TOS, USERS};
+use self::places::Places;
+use self::rules::{BILL_TOS, Model, PLACES, SHIP_TOS, USERS};
 use crate::harness::*;
 
 on_both_databases!(the_service_agrees_with_the_model);
 
 #[derive(Clone, Debug)]
 enum Event {
-    Login(usize, bool),
+    /// The place, the user, and whether the password is right.
+    Login(usize, usize, bool),
     CompleteAction(usize),
+    Decline(usize),
     Logout(usize),
+    EndSessions(usize),
     SetUserActive(usize, bool),
     Flag(usize),
     SetAccountEnabled(bool),
@@ -31,9 +36,11 @@ enum Event {
 fn event() -> impl Strategy<Value = Event> {
     let (user, mostly) = (|| 0..USERS.len(), prop::bool::weighted);
     prop_oneof![
-        14 => (user(), mostly(0.65)).prop_map(|(user, right)| Event::Login(user, right)),
-        8 => user().prop_map(Event::CompleteAction),
-        1 => user().prop_map(Event::Logout),
+        16 => (0..PLACES, user(), mostly(0.7)).prop_map(|(at, user, right)| Event::Login(at, user, right)),
+        12 => (0..PLACES).prop_map(Event::CompleteAction),
+        1 => (0..PLACES).prop_map(Event::Decline),
+        1 => (0..PLACES).prop_map(Event::Logout),
+        1 => user().prop_map(Event::EndSessions),
         2 => (user(), mostly(0.7)).prop_map(|(user, on)| Event::SetUserActive(user, on)),
         1 => user().prop_map(Event::Flag),
         1 => mostly(0.8).prop_map(Event::SetAccountEnabled),
@@ -46,67 +53,76 @@ fn event() -> impl Strategy<Value = Event> {
     ]
 }
 
+/// Mostly single events, and now and then two people who each have a step to take in one browser.
+fn history() -> impl Strategy<Value = Vec<Event>> {
+    let rivals = (0..4_usize, 0..USERS.len(), 1..USERS.len()).prop_map(|(tab, one, further)| {
+        let other = (one + further) % USERS.len();
+        let logins = [Event::Login(tab, one, true), Event::Login(tab ^ 1, other, true)];
+        [&[Event::Flag(one), Event::Flag(other)], &logins[..], &[Event::CompleteAction(tab)]]
+            .concat()
+    });
+    let scene = prop_oneof![16 => event().prop_map(|event| vec![event]), 1 => rivals];
+    prop::collection::vec(scene, 100).prop_map(|scenes| scenes.concat())
+}
+
 fn password(number: usize) -> String {
     if number == 0 { PASSWORD.into() } else { format!("{NEW_PASSWORD} {number}") }
 }
 
-/// What each user's browser holds.
-#[derive(Clone, Default)]
-struct Browser {
-    token: String,
-    ticket: String,
-    action: String,
-}
-
-struct Run {
-    app: TestApp,
+struct Run<'a> {
+    app: &'a TestApp,
     model: Model,
-    browsers: [Browser; 3],
+    places: Places<'a>,
     outcomes: Vec<String>,
+    /// Steps taken while the browser's other tab had somebody else's login waiting.
+    steps_beside_another: usize,
 }
 
-impl Run {
-    async fn new(engine: Engine, forced: bool) -> Self {
-        let settings = format!(
-            "password.history = 0\n[login]\nsecurity_questions = 1\nforce_terms_accept = {forced}\n\
+async fn site(engine: Engine, forced: bool) -> TestApp {
+    let settings = format!(
+        "password.history = 0\n[login]\nsecurity_questions = 1\nforce_terms_accept = {forced}\n\
              force_security_questions = {forced}\nforce_password_change = {forced}"
-        );
-        // The account's own row must be able to stop billing without the account going away.
-        let account_query = "erp.account_query = \"SELECT ABAN8 AS address_number FROM F0101, F0150 \
+    );
+    // The account's own row must be able to stop billing without the account going away.
+    let account_query = "erp.account_query = \"SELECT ABAN8 AS address_number FROM F0101, F0150 \
                              WHERE ABAN8 = :account AND MAOSTP = 'TER' AND MAPA8 = ABAN8\"";
-        let app = TestApp::with_ada(engine, &[LIMIT_3, &settings, account_query]).await;
-        app.run("user add bo --account AB-10000002 --password-stdin").await;
-        app.add_admin("root").await;
-        Self { app, model: Model::new(forced), browsers: Default::default(), outcomes: Vec::new() }
+    let app = TestApp::with_ada(engine, &[LIMIT_3, &settings, account_query]).await;
+    app.run("user add bo --account AB-10000002 --password-stdin").await;
+    app.add_admin("root").await;
+    app
+}
+
+impl<'a> Run<'a> {
+    fn new(app: &'a TestApp, forced: bool) -> Self {
+        let (model, places) = (Model::new(forced), Places::new(app));
+        Self { app, model, places, outcomes: Vec::new(), steps_beside_another: 0 }
     }
 
     async fn play(&mut self, event: Event) {
-        let Self { app, model, browsers, .. } = self;
+        let Self { app, model, places, .. } = self;
         let verb = |on| if on { "activate" } else { "deactivate" };
         match event {
-            Event::Login(user, right) => {
+            Event::Login(place, user, right) => {
                 let typed =
                     if right { password(model.people[user].password) } else { "wrong".into() };
-                let (reply, expected) =
-                    (app.login(USERS[user], &typed).await, model.login(user, right));
-                self.compare(user, &reply, expected);
+                let outcome = places.login(place, user, USERS[user], &typed).await;
+                assert_eq!(outcome, model.login(place, user, right));
+                self.outcomes.push(outcome);
             }
-            Event::CompleteAction(user) => {
-                let route = match browsers[user].action.as_str() {
-                    "set_security_questions" => "/v1/login/security-questions",
-                    "change_password" => "/v1/login/password",
-                    _ => "/v1/login/terms",
-                };
-                let body = json!({
-                    "ticket": browsers[user].ticket, "version": "1", "answers": answers(&["teacher"]),
-                    "new_password": password(model.people[user].password + 1),
-                });
-                let (reply, expected) = (app.post(route, body).await, model.complete(user));
-                self.compare(user, &reply, expected);
+            Event::CompleteAction(place) | Event::Decline(place)
+                if places.asked[place].is_none() => {}
+            Event::CompleteAction(place) => self.take_step(place).await,
+            Event::Decline(place) => {
+                places.decline(place).await;
+                model.decline(place);
             }
-            Event::Logout(user) => {
-                app.request("POST", "/v1/logout").bearer(&browsers[user].token).await.is(204, "");
-                model.people[user].session = None;
+            Event::Logout(place) => {
+                places.log_out(place, model.held[place]).await;
+                model.log_out(place);
+            }
+            Event::EndSessions(user) => {
+                app.run(&format!("user end-sessions {}", USERS[user])).await;
+                model.sign_out(user);
             }
             Event::SetUserActive(user, on) => {
                 app.run(&format!("user {} {}", verb(on), USERS[user])).await;
@@ -175,16 +191,27 @@ impl Run {
             .await;
     }
 
-    fn compare(&mut self, user: usize, reply: &Reply, expected: &str) {
-        assert_eq!(reply.outcome(), expected);
-        self.outcomes.push(expected.into());
-        let browser = &mut self.browsers[user];
-        if expected == "authenticated" {
-            browser.token = reply.token();
-            assert_eq!(reply.json["user"]["ship_to"].as_i64(), self.model.people[user].ship_to);
-        } else if expected.contains('_') {
-            (browser.ticket, browser.action) = (reply.ticket(expected), expected.into());
-        }
+    async fn take_step(&mut self, place: usize) {
+        let Self { app, model, places, .. } = self;
+        let user = places.asked[place].as_ref().unwrap().user;
+        let others = format!(
+            "SELECT * FROM users LEFT JOIN answers ON answers.user_uid = uid
+             LEFT JOIN former_passwords former ON former.user_uid = uid
+             WHERE user_key <> '{}' ORDER BY user_key, version",
+            USERS[user]
+        );
+        let before = app.store.rows(&others).await;
+        let is_beside_another = rules::is_browser(place)
+            && model.flows[place ^ 1].is_some_and(|flow| flow.user != user);
+
+        let person = &model.people[user];
+        let outcome =
+            places.complete(place, &password(person.password + 1), !person.answered).await;
+        assert_eq!(outcome, model.complete(place));
+        assert!(before.len() >= 2);
+        assert_eq!(app.store.rows(&others).await, before, "a step changed somebody else");
+        self.steps_beside_another += usize::from(is_beside_another && outcome.len() > 3);
+        self.outcomes.push(outcome);
     }
 
     async fn compare_state(&mut self) {
@@ -193,19 +220,22 @@ impl Run {
             let explained = self.app.run(&format!("explain {id} --ip 198.51.100.1")).await;
             assert_eq!(
                 explained["outcome"],
-                self.model.clone().login(user, true),
+                self.model.clone().login(0, user, true),
                 "{id}: {explained}"
             );
         }
         assert_eq!(self.app.store.dump().await, before, "explain must change no row");
 
+        for (session, token) in self.places.tokens.iter().enumerate() {
+            let reply = self.app.get("/v1/verify").bearer(token).await;
+            assert_eq!(reply.status, self.model.verify(session), "session {session}");
+            if reply.status == 200 {
+                assert_eq!(reply.header("remote-user"), USERS[self.model.sessions[session].user]);
+            }
+        }
+
         let listed = self.app.run("user list").await;
         for (user, id) in USERS.into_iter().enumerate() {
-            assert_eq!(
-                self.app.verify(&self.browsers[user].token).await,
-                self.model.verify(user),
-                "{id}'s session"
-            );
             let (shown, person) = (&listed[user], &self.model.people[user]);
             let shown = json!([
                 shown["status"] == "Inactive",
@@ -220,16 +250,21 @@ impl Run {
 async fn the_service_agrees_with_the_model(engine: Engine) {
     let mut seeded = TestRunner::deterministic();
     let mut outcomes = std::collections::BTreeSet::new();
+    let mut steps_beside_another = 0;
     for case in 0..6 {
-        let mut run = Run::new(engine, case % 2 == 0).await;
-        for event in prop::collection::vec(event(), 120).new_tree(&mut seeded).unwrap().current() {
+        let forced = case % 3 != 0;
+        let app = site(engine, forced).await;
+        let mut run = Run::new(&app, forced);
+        for event in history().new_tree(&mut seeded).unwrap().current() {
             println!("case {case}: {event:?}");
             run.play(event).await;
             run.compare_state().await;
         }
         assert_eq!(run.app.store.count("outbox WHERE recipient IS NULL").await, run.model.locks);
         outcomes.extend(run.outcomes);
+        steps_beside_another += run.steps_beside_another;
     }
+    assert!(steps_beside_another >= 5, "only {steps_beside_another} steps had a rival tab");
     let every = "003 004 006 007 008 009 010 102 103 accept_terms authenticated change_password set_security_questions";
     assert_eq!(Vec::from_iter(outcomes).join(" "), every, "the histories must reach every outcome");
 }

@@ -17,10 +17,33 @@ pub struct Person {
     pub password: usize,
     pub changed_at: u64,
     pub ship_to: Option<i64>,
-    /// The action, and when it was asked for.
-    pub ticket: Option<(&'static str, u64)>,
-    /// When it began, and when it was last used.
-    pub session: Option<(u64, u64)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Flow {
+    pub user: usize,
+    pub action: &'static str,
+    asked_at: u64,
+}
+
+#[derive(Clone)]
+pub struct Session {
+    pub user: usize,
+    began: u64,
+    used: u64,
+    ended: bool,
+}
+
+/// Two browsers with two tabs each, then two visitors of a portal whose server calls the API.
+pub const PLACES: usize = 6;
+
+pub fn is_browser(place: usize) -> bool {
+    place < 4
+}
+
+/// The places that share this one's fate: a browser's tabs, or a portal's visitor alone.
+pub fn siblings(place: usize) -> std::ops::Range<usize> {
+    if is_browser(place) { place / 2 * 2..place / 2 * 2 + 2 } else { place..place + 1 }
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +58,11 @@ pub struct Model {
     /// Seconds since midnight on the first day.
     pub now: u64,
     pub people: [Person; 3],
+    pub flows: [Option<Flow>; PLACES],
+    /// Every one that was ever issued, in order.
+    pub sessions: Vec<Session>,
+    /// Which of them each place has.
+    pub held: [Option<usize>; PLACES],
     pub blocked: bool,
     pub account_enabled: bool,
     pub erp_up: bool,
@@ -53,6 +81,9 @@ impl Model {
             forced,
             now,
             people: [person.clone(), person.clone(), person],
+            flows: [None; PLACES],
+            sessions: Vec::new(),
+            held: [None; PLACES],
             blocked: false,
             account_enabled: true,
             erp_up: true,
@@ -64,22 +95,27 @@ impl Model {
         }
     }
 
-    pub fn login(&mut self, user: usize, right: bool) -> &'static str {
+    pub fn login(&mut self, place: usize, user: usize, right: bool) -> &'static str {
         let outcome = self.walk(user, right, None);
-        self.end_with(user, outcome)
+        self.end_with(place, user, outcome)
     }
 
-    fn end_with(&mut self, user: usize, outcome: &'static str) -> &'static str {
-        match outcome {
-            "authenticated" => self.people[user].session = Some((self.now, self.now)),
-            action if action.contains('_') => self.people[user].ticket = Some((action, self.now)),
-            _ => {}
+    fn end_with(&mut self, place: usize, user: usize, outcome: &'static str) -> &'static str {
+        let now = self.now;
+        if outcome.contains('_') {
+            self.flows[place] = Some(Flow { user, action: outcome, asked_at: now });
+        } else if outcome == "authenticated" {
+            if is_browser(place) {
+                self.end_held_session(place);
+            }
+            self.held[siblings(place)].fill(Some(self.sessions.len()));
+            self.sessions.push(Session { user, began: now, used: now, ended: false });
         }
         outcome
     }
 
-    fn walk(&mut self, user: usize, right: bool, step: Option<&str>) -> &'static str {
-        let now = self.now;
+    fn walk(&mut self, user: usize, right: bool, at: Option<usize>) -> &'static str {
+        let (now, step) = (self.now, at.and_then(|place| Some(self.flows[place]?.action)));
         if self.blocked {
             return "003";
         }
@@ -105,15 +141,16 @@ impl Model {
                 Some((true, _)) => {}
             }
         }
-        let person = &mut self.people[user];
+        let (person, mut elsewhere) = (&mut self.people[user], None);
+        let flow = at.map_or(&mut elsewhere, |place| &mut self.flows[place]);
         if step == Some("accept_terms") {
-            (person.accepted, person.ticket) = (true, None);
+            (person.accepted, *flow) = (true, None);
         }
         if self.forced && !person.accepted {
             return "accept_terms";
         }
         if step == Some("set_security_questions") && !person.answered {
-            (person.answered, person.ticket) = (true, None);
+            (person.answered, *flow) = (true, None);
         }
         if self.forced && !person.answered {
             return "set_security_questions";
@@ -121,8 +158,9 @@ impl Model {
         if step == Some("change_password") {
             (person.password, person.changed_at, person.flagged) =
                 (person.password + 1, now, false);
-            (person.session, person.ticket) = (None, None);
+            self.sign_out(user);
         }
+        let person = &mut self.people[user];
         if person.flagged || self.forced && now / DAY_SECONDS - person.changed_at / DAY_SECONDS > 90
         {
             return "change_password";
@@ -163,36 +201,58 @@ impl Model {
     }
 
     pub fn deactivate(&mut self, user: usize) {
-        let person = &mut self.people[user];
-        (person.inactive, person.ticket, person.session) = (true, None, None);
+        self.people[user].inactive = true;
+        self.sign_out(user);
+    }
+
+    pub fn sign_out(&mut self, user: usize) {
+        self.flows = self.flows.map(|flow| flow.filter(|flow| flow.user != user));
+        self.sessions.iter_mut().for_each(|session| session.ended |= session.user == user);
     }
 
     pub fn end_customer_sessions<T>(&mut self, then: T) -> T {
-        self.people[..ADMIN].iter_mut().for_each(|person| person.session = None);
+        self.sessions.iter_mut().for_each(|session| session.ended |= session.user != ADMIN);
         then
     }
 
-    pub fn complete(&mut self, user: usize) -> &'static str {
-        let (now, person) = (self.now, &mut self.people[user]);
-        let Some((action, _)) = person.ticket.filter(|(_, at)| now - at < 600) else {
-            return "103";
-        };
-        let outcome = self.walk(user, true, Some(action));
-        if outcome == "authenticated" {
-            self.people[user].ticket = None;
+    fn end_held_session(&mut self, place: usize) {
+        if let Some(held) = self.held[place] {
+            self.sessions[held].ended = true;
         }
-        self.end_with(user, outcome)
     }
 
-    pub fn verify(&mut self, user: usize) -> u16 {
-        let now = self.now;
-        match &mut self.people[user].session {
-            _ if self.blocked => 403,
-            Some((began, used)) if now - *began < 43_200 && now - *used < 3_600 => {
-                *used = now;
-                200
-            }
-            _ => 401,
+    pub fn decline(&mut self, place: usize) {
+        self.flows[siblings(place)].fill(None);
+    }
+
+    pub fn log_out(&mut self, place: usize) {
+        self.end_held_session(place);
+        if is_browser(place) {
+            self.decline(place);
         }
+    }
+
+    pub fn complete(&mut self, place: usize) -> &'static str {
+        let Some(Flow { user, .. }) = self.flows[place].filter(|it| self.now - it.asked_at < 600)
+        else {
+            return if self.blocked && is_browser(place) { "003" } else { "103" };
+        };
+        let outcome = self.walk(user, true, Some(place));
+        if outcome == "authenticated" {
+            self.flows[place] = None;
+        }
+        self.end_with(place, user, outcome)
+    }
+
+    pub fn verify(&mut self, session: usize) -> u16 {
+        let (now, Session { began, used, ended, .. }) = (self.now, &mut self.sessions[session]);
+        if self.blocked {
+            return 403;
+        }
+        if *ended || now - *began >= 43_200 || now - *used >= 3_600 {
+            return 401;
+        }
+        *used = now;
+        200
     }
 }
