@@ -184,3 +184,22 @@ async fn an_old_page_of_a_login_that_has_gone_on_says_what_is_true() {
     assert_has(&told.html, "any that you typed here are not saved");
     assert_eq!(browser.press(&told, "Continue", &[]).await.heading(), "Signed in as ada");
 }
+
+#[tokio::test]
+async fn someone_signed_in_is_told_so_at_the_login_page_and_goes_on_with_one_click() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let browser = Jar::browser(&app);
+    browser.sign_in("ada", PASSWORD).await;
+    for (query, onward) in [
+        ("return_to=/order/7", "/order/7"),
+        ("return_to=https://evil.example/", "/"),
+        ("notice=expired", "/"),
+        ("notice=signed-out", "/"),
+    ] {
+        let tab = browser.open(&format!("/login?{query}")).await;
+        assert_has(&tab.html, "You are signed in as <strong>ada</strong>");
+        assert_lacks(&tab.html, "You are signed out");
+        assert_eq!(browser.request(&tab, "Continue", &[]).0, onward);
+    }
+    assert_eq!(browser.open("/login").await.html, app.get("/login").await.text);
+}

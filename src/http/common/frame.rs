@@ -74,6 +74,11 @@ impl<'a> Frame<'a> {
         self.return_to.clone().unwrap_or_else(|| self.path(otherwise))
     }
 
+    /// Where a login would end.
+    pub fn onward(&self) -> &str {
+        self.return_to.as_ref().unwrap_or(&self.app.settings.server.landing_page)
+    }
+
     pub fn finish(&self, otherwise: &str) -> Response {
         Redirect::to(&self.destination(otherwise)).into_response()
     }

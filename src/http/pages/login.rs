@@ -8,15 +8,19 @@ use crate::http::common::Shared;
 use crate::http::common::bodies::Credentials;
 use crate::http::common::cookies::Jar;
 use crate::http::common::frame::Frame;
-use crate::http::common::input::Input;
+use crate::http::common::input::{Input, SignedIn};
 use crate::login::{self, Outcome, Prompt};
-use crate::model::Caller;
+use crate::model::error::Result;
+use crate::model::{Caller, UserId};
 
 const NOTICES: [(&str, &str); 3] = [
     ("expired", "That step took too long, or was already completed. Please sign in again."),
     ("signed-out", "You are signed out."),
     ("recovered", "Your password is changed. Sign in with the new one."),
 ];
+
+const NOTICES_WHEN_SIGNED_IN: [(&str, &str); 1] =
+    [("expired", "That step took too long, or was already completed.")];
 
 #[derive(Deserialize)]
 pub struct PageQuery {
@@ -29,19 +33,37 @@ pub struct PageQuery {
 struct LoginPage<'a> {
     frame: &'a Frame<'a>,
     user_id: &'a str,
+    /// Who is signed in already, and can go on without the form.
+    signed_in: Option<&'a UserId>,
 }
 
 pub fn page(frame: &Frame, user_id: &str) -> Response {
-    frame.send(&LoginPage { frame, user_id })
+    frame.send(&LoginPage { frame, user_id, signed_in: None })
 }
 
-pub async fn show(State(app): Shared, Query(query): Query<PageQuery>) -> Response {
-    page(
-        &Frame::new(&app)
-            .returning_to(query.return_to.as_deref())
-            .noting(query.notice.as_deref(), &NOTICES),
-        "",
-    )
+/// It never redirects: whatever sent a signed-in user here might do so again.
+pub async fn show(
+    State(app): Shared,
+    signed_in: Result<SignedIn>,
+    Query(query): Query<PageQuery>,
+) -> Response {
+    let (session, notice) = (signed_in.ok(), query.notice.as_deref());
+    let frame = Frame::new(&app).returning_to(query.return_to.as_deref());
+    let can_go_on = match notice {
+        None => query.return_to.is_some(),
+        Some(notice) => matches!(notice, "expired" | "signed-out"),
+    };
+    match session.filter(|_| can_go_on) {
+        Some(SignedIn(session)) => {
+            let frame = &frame.noting(notice, &NOTICES_WHEN_SIGNED_IN);
+            frame.send(&LoginPage {
+                frame,
+                user_id: "",
+                signed_in: Some(&session.identity.user_id),
+            })
+        }
+        None => page(&frame.noting(notice, &NOTICES), ""),
+    }
 }
 
 pub async fn submit(
