@@ -203,3 +203,17 @@ async fn someone_signed_in_is_told_so_at_the_login_page_and_goes_on_with_one_cli
     }
     assert_eq!(browser.open("/login").await.html, app.get("/login").await.text);
 }
+
+#[tokio::test]
+async fn a_signed_in_users_form_does_not_act_on_whoever_signed_in_after_them() {
+    let app = with_ada_and_bob(Engine::Sqlite, &[]).await;
+    let browser = Jar::browser(&app);
+    let home = browser.sign_in("ada", PASSWORD).await;
+    let form = browser.open("/password").await;
+    browser.sign_in("bob", PASSWORD).await;
+
+    let typed = [("current_password", PASSWORD), ("new_password", NEW_PASSWORD)];
+    assert_has(browser.press(&form, "Change password", &typed).await.html, "now signed in as bob");
+    assert_has(browser.press(&home, "Make default", &[]).await.html, "now signed in as bob");
+    assert_eq!(app.login("bob", PASSWORD).await.json["user"]["ship_to"], 4211);
+}

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::http::common::Shared;
-use crate::http::common::bodies::ShipToChoice;
 use crate::http::common::cookies::Jar;
 use crate::http::common::input::{Input, SignedIn};
 use crate::model::error::Result;
@@ -97,6 +96,13 @@ pub async fn own_addresses(
         bill_tos,
         ship_tos,
     }))
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct ShipToChoice {
+    /// `address_number` is taken as another name for it.
+    #[serde(alias = "address_number")]
+    pub ship_to: AddressNumber,
 }
 
 /// Change the user's default ship-to

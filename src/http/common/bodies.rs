@@ -7,7 +7,7 @@ use super::input::typed_user_id;
 use crate::admin::{Actor, blocks};
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{AddressNumber, Block, Secret, text};
+use crate::model::{Block, Secret, text};
 
 #[derive(Deserialize, ToSchema)]
 pub struct Credentials {
@@ -27,13 +27,6 @@ pub struct RecoveryRequest {
     pub user_id: String,
     /// Where the login after the recovery page should lead.
     pub return_to: Option<String>,
-}
-
-#[derive(Deserialize, ToSchema)]
-pub struct ShipToChoice {
-    /// `address_number` is taken as another name for it.
-    #[serde(alias = "address_number")]
-    pub ship_to: AddressNumber,
 }
 
 #[derive(Default, Deserialize, ToSchema)]

@@ -6,18 +6,18 @@ use askama::Template;
 use axum::extract::{FromRequestParts, Query, State};
 use axum::http::request::Parts;
 use axum::response::Response;
+use serde::Deserialize;
 
 use super::fields::Fields;
 use super::login::{self, PageQuery};
 use crate::admin::accounts::{self, AccountDetail};
 use crate::app::App;
 use crate::http::common::Shared;
-use crate::http::common::bodies::ShipToChoice;
 use crate::http::common::frame::{Frame, to_login_or};
 use crate::http::common::input::{Input, SignedIn};
-use crate::model::error::Result;
+use crate::model::error::{Error, Result};
 use crate::model::{
-    Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session,
+    Address, AddressBook, AddressKind, AddressNumber, Caller, Code, Identity, Session, Uid,
 };
 use crate::profile::{addresses, password};
 
@@ -45,6 +45,7 @@ impl FromRequestParts<Arc<App>> for Visitor {
 struct HomePage<'a> {
     frame: &'a Frame<'a>,
     user: &'a Identity,
+    drawn_for: Uid,
     account_name: String,
     bill_tos: Vec<&'a Address>,
     ship_tos: Vec<&'a Address>,
@@ -56,6 +57,7 @@ struct HomePage<'a> {
 struct PasswordPage<'a> {
     frame: &'a Frame<'a>,
     user_id: &'a str,
+    drawn_for: Uid,
 }
 
 pub async fn home(
@@ -71,6 +73,7 @@ pub async fn home(
     Ok(frame.send(&HomePage {
         frame,
         user,
+        drawn_for: session.user,
         account_name: account.name,
         bill_tos: book.active(AddressKind::Billing).collect(),
         ship_tos: book.active(AddressKind::Shipping).collect(),
@@ -78,14 +81,38 @@ pub async fn home(
     }))
 }
 
+/// Another tab may have signed someone else in since the form was drawn.
+fn refuse_if_for_another(drawn_for: Option<&str>, session: &Session) -> Result<()> {
+    if drawn_for.is_none_or(|uid| uid.parse() == Ok(session.user.0)) {
+        return Ok(());
+    }
+    Err(Error::conflict(format!(
+        "That page was opened for someone else, and you are now signed in as {}. Nothing was changed.",
+        session.identity.user_id
+    )))
+}
+
+#[derive(Deserialize)]
+pub struct ShipToForm {
+    drawn_for: Option<String>,
+    #[serde(alias = "address_number")]
+    ship_to: AddressNumber,
+}
+
 pub async fn submit_ship_to(
     State(app): Shared,
     caller: Caller,
     Visitor(session): Visitor,
-    Input(form): Input<ShipToChoice>,
+    Input(form): Input<ShipToForm>,
 ) -> Result<Response> {
+    refuse_if_for_another(form.drawn_for.as_deref(), &session)?;
     addresses::choose_ship_to(&app, &caller, &session, form.ship_to).await?;
     Ok(Frame::new(&app).redirect("/?notice=ship-to"))
+}
+
+fn password_page(frame: &Frame, session: &Session) -> Response {
+    let user_id = session.identity.user_id.as_str();
+    frame.send(&PasswordPage { frame, user_id, drawn_for: session.user })
 }
 
 pub async fn show_password(
@@ -94,7 +121,7 @@ pub async fn show_password(
     Query(query): Query<PageQuery>,
 ) -> Response {
     let frame = &Frame::new(&app).returning_to(query.return_to.as_deref());
-    frame.send(&PasswordPage { frame, user_id: session.identity.user_id.as_str() })
+    password_page(frame, &session)
 }
 
 pub async fn submit_password(
@@ -107,6 +134,7 @@ pub async fn submit_password(
     let frame = Frame::new(&app).returning_to(query.return_to.as_deref());
     let user_id = session.identity.user_id.as_str();
     let changed = async {
+        refuse_if_for_another(form.optional("drawn_for"), &session)?;
         password::change(
             &app,
             &caller,
@@ -121,9 +149,6 @@ pub async fn submit_password(
         Err(error) if error.code() == Code::ProfileDisabled => {
             login::page(&frame.showing(Some(error)), user_id)
         }
-        Err(error) => {
-            let frame = &frame.showing(Some(error));
-            frame.send(&PasswordPage { frame, user_id })
-        }
+        Err(error) => password_page(&frame.showing(Some(error)), &session),
     }
 }
