@@ -16,18 +16,19 @@ use axum::routing::get;
 pub use common::Peer;
 pub use server::{bind, serve};
 
-use self::common::{assets, edge, errors};
+use self::common::{assets, edge, errors, once};
 use crate::app::App;
 use crate::model::Code;
 use crate::model::error::Error;
 
 pub fn router(app: &Arc<App>) -> Router {
     let (api, document) = api::routes(app).split_for_parts();
+    let once = from_fn_with_state(once::Once::new(app), once::guard);
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
-        .merge(pages::routes())
+        .merge(pages::routes().route_layer(once.clone()))
         .merge(assets::routes(&app.settings.pages))
-        .merge(console::routes(app))
+        .merge(console::routes(app).route_layer(once))
         .fallback(async || Error::from(Code::NotFound))
         .layer(from_fn_with_state(edge::Guard::new(app), edge::guard))
         // These two never read a body or change anything, so they skip the guard's cost.

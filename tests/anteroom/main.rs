@@ -34,6 +34,7 @@ mod pipeline;
 mod proxies;
 mod recovery;
 mod replicas;
+mod second_click;
 mod sessions;
 mod settings;
 mod support_desk;

@@ -4,6 +4,7 @@ use askama::Template;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{Html, IntoResponse, Redirect, Response};
+use uuid::Uuid;
 
 use super::errors::Denial;
 use crate::app::App;
@@ -45,6 +46,11 @@ impl<'a> Frame<'a> {
 
     pub fn min_length(&self) -> usize {
         self.app.settings.password.min_length
+    }
+
+    /// For a form's field `once`. It is no secret.
+    pub fn nonce(&self) -> Uuid {
+        Uuid::new_v4()
     }
 
     pub fn denial(&self) -> Option<Denial> {

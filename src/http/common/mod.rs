@@ -9,6 +9,7 @@ pub mod edge;
 pub mod errors;
 pub mod frame;
 pub mod input;
+pub mod once;
 pub mod paging;
 
 use std::net::IpAddr;

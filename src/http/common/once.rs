@@ -1,0 +1,111 @@
+//! Gives an impatient second click the reply that the first one earned.
+//!
+//! A browser drops the first reply when the button is pressed again. The second post would then
+//! find its ticket spent or its password outdated, and report a failure where there was none.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::{Request, State};
+use axum::http::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use parking_lot::Mutex;
+use sha2::{Digest, Sha256};
+
+use super::cookies::Jar;
+use crate::app::App;
+use crate::model::Time;
+use crate::model::error::{Error, Result};
+
+const FORM: &[u8] = b"application/x-www-form-urlencoded";
+const WINDOW: Duration = Duration::from_secs(30);
+const MAX_SENDERS: usize = 10_000;
+
+type Fingerprint = [u8; 32];
+/// Locked while the first post is at work. Only a redirect, which means success, is kept.
+type Slot = Arc<tokio::sync::Mutex<Option<HeaderMap>>>;
+
+#[derive(Clone)]
+pub struct Once {
+    app: Arc<App>,
+    recent: Arc<Mutex<Recent>>,
+}
+
+/// Each sender's last post alone: after another, the same post is meant anew.
+struct Recent {
+    posts: HashMap<Fingerprint, (Fingerprint, Time, Slot)>,
+    tidied_at: Time,
+}
+
+impl Once {
+    pub fn new(app: &Arc<App>) -> Self {
+        let recent = Recent { posts: HashMap::new(), tidied_at: app.now() };
+        Self { app: Arc::clone(app), recent: Arc::new(Mutex::new(recent)) }
+    }
+
+    fn slot(&self, sender: Fingerprint, post: Fingerprint) -> Slot {
+        let (now, mut recent) = (self.app.now(), self.recent.lock());
+        if now.since(recent.tidied_at) >= WINDOW {
+            recent.posts.retain(|_, (_, at, _)| now.since(*at) < WINDOW);
+            recent.tidied_at = now;
+        }
+        if let Some((last, at, slot)) = recent.posts.remove(&sender)
+            && last == post
+            && now.since(at) < WINDOW
+        {
+            recent.posts.insert(sender, (last, at, Arc::clone(&slot)));
+            return slot;
+        }
+        let slot = Slot::default();
+        if recent.posts.len() < MAX_SENDERS {
+            recent.posts.insert(sender, (post, now, Arc::clone(&slot)));
+        }
+        slot
+    }
+}
+
+/// A form asks for this with a field named `once`, which differs each time that it is drawn.
+/// Handlers never see that field.
+pub async fn guard(State(once): State<Once>, request: Request, next: Next) -> Result<Response> {
+    let media_type = request.headers().get(CONTENT_TYPE).map(HeaderValue::as_bytes);
+    if request.method() != Method::POST || media_type != Some(FORM) {
+        return Ok(next.run(request).await);
+    }
+    let (head, body) = request.into_parts();
+    // The edge has read it already, within its limit.
+    let body = axum::body::to_bytes(body, usize::MAX).await;
+    let body = body.map_err(|_| Error::malformed("body: it was cut off"))?;
+    let (marks, fields): (Vec<_>, Vec<_>) =
+        body.split(|byte| *byte == b'&').partition(|field| field.starts_with(b"once="));
+    if marks.is_empty() {
+        return Ok(next.run(Request::from_parts(head, Body::from(body))).await);
+    }
+    let post = Sha256::new().chain_update(format!("{} ", head.uri)).chain_update(&body);
+    let post = post.finalize().into();
+    let slot = once.slot(sender(&Jar::of(&once.app, &head.headers)).unwrap_or(post), post);
+
+    let mut earned = slot.lock().await;
+    if let Some(headers) = &*earned {
+        return Ok((StatusCode::SEE_OTHER, headers.clone()).into_response());
+    }
+    let response = next.run(Request::from_parts(head, Body::from(fields.join(&b'&')))).await;
+    if response.status() == StatusCode::SEE_OTHER {
+        let kept =
+            response.headers().iter().filter(|(name, _)| [LOCATION, SET_COOKIE].contains(name));
+        *earned = Some(kept.map(|(name, value)| (name.clone(), value.clone())).collect());
+    }
+    Ok(response)
+}
+
+/// `None` for a stranger, such as one who has only a recovery link.
+fn sender(jar: &Jar) -> Option<Fingerprint> {
+    let claim = jar.claim(None);
+    let mark = claim.browser.or(claim.tickets.last().copied());
+    let mut held = jar.sessions.all().chain(mark).peekable();
+    held.peek()?;
+    Some(held.fold(Sha256::new(), |digest, hash| digest.chain_update(hash.0)).finalize().into())
+}
