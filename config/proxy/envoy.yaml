@@ -28,7 +28,7 @@ static_resources:
                       routes:
                         - match: { prefix: /auth/metrics }
                           direct_response: { status: 404 }
-                        - match: { prefix: /auth/ }
+                        - match: { path_separated_prefix: /auth }
                           route: { cluster: anteroom }
                           typed_per_filter_config:
                             envoy.filters.http.ext_authz:

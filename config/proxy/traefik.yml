@@ -8,7 +8,7 @@
 http:
   routers:
     anteroom:
-      rule: Host(`portal.example.com`) && PathPrefix(`/auth/`) && !PathPrefix(`/auth/metrics`)
+      rule: Host(`portal.example.com`) && (Path(`/auth`) || PathPrefix(`/auth/`)) && !PathPrefix(`/auth/metrics`)
       priority: 2
       service: anteroom
     application:

@@ -24,13 +24,14 @@ use crate::model::error::Error;
 pub fn router(app: &Arc<App>) -> Router {
     let (api, document) = api::routes(app).split_for_parts();
     let once = from_fn_with_state(once::Once::new(app), once::guard);
+    let guard = from_fn_with_state(edge::Guard::new(app), edge::guard);
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
         .merge(pages::routes().route_layer(once.clone()))
         .merge(assets::routes(&app.settings.pages))
         .merge(console::routes(app).route_layer(once))
         .fallback(async || Error::from(Code::NotFound))
-        .layer(from_fn_with_state(edge::Guard::new(app), edge::guard))
+        .layer(guard.clone())
         // These two never read a body or change anything, so they skip the guard's cost.
         .merge(proxy::routes())
         .route("/health/live", get(api::health::live).fallback(errors::wrong_method));
@@ -38,7 +39,9 @@ pub fn router(app: &Arc<App>) -> Router {
     // A proxy may or may not strip the prefix.
     let routes = match app.settings.server.public_url.prefix.as_str() {
         "" => routes,
-        prefix => routes.clone().nest(&format!("{prefix}/"), routes),
+        prefix => (routes.clone())
+            .nest(&format!("{prefix}/"), routes)
+            .nest(prefix, pages::home().layer(guard)),
     };
     // Never under the prefix, which is what a proxy exposes.
     routes

@@ -8,9 +8,18 @@ use url::{Host, Url};
 /// Longer than this, a URL no longer fits the default header buffers of proxies once escaped.
 const MAX_RETURN_BYTES: usize = 4096;
 const UNFIT_FOR_A_HEADER: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>');
-const OWN_FIRST_SEGMENTS: [&str; 10] = [
-    "v1", "login", "logout", "password", "ship-to", "recovery", "admin", "assets", "health",
+const OWN_FIRST_SEGMENTS: [&str; 11] = [
+    "v1",
+    "login",
+    "logout",
+    "password",
+    "ship-to",
+    "recovery",
+    "admin",
+    "assets",
+    "health",
     "metrics",
+    "openapi.json",
 ];
 
 #[derive(Clone)]

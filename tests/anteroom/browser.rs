@@ -32,6 +32,8 @@ async fn first_login_and_recovery(proxy: Proxy) {
     assert_has(browser.text().await, "remote-ship-to: 4211");
     assert_has(site.smtp.next().await.subject, "your password was changed");
 
+    browser.open(&format!("{}/auth", portal.url)).await;
+    assert_has(browser.text().await, "Signed in as ada");
     browser.open(&format!("{}/auth/logout", portal.url)).await;
     browser.click("Sign out").await;
     browser.open(&wanted).await;

@@ -199,3 +199,22 @@ async fn only_our_own_pages_allowed_origins_and_servers_may_post() {
         );
     }
 }
+
+#[tokio::test]
+async fn every_page_opens_with_or_without_a_slash_at_the_end() {
+    let app =
+        TestApp::start(Engine::Sqlite, &["server.public_url = 'http://example.com/auth'"]).await;
+    app.add_admin("root").await;
+    let token = app.session_of("root").await;
+    let pages = "/login /logout /password /recovery /admin /admin/users /admin/blocks /admin/audit";
+    for page in pages.split(' ').chain([""]) {
+        let mut titles = Vec::new();
+        for path in [format!("/auth{page}"), format!("/auth{page}/"), format!("{page}/")] {
+            let reply = app.get(&path).bearer(&token).await;
+            assert_eq!((reply.status, reply.header("x-frame-options")), (200, "DENY"), "{path}");
+            titles.push(reply.text.split_once("</title>").unwrap().0.to_owned());
+        }
+        assert!(titles.iter().all(|title| *title == titles[0]), "{page}");
+    }
+    assert_eq!(app.get("/auth").await.header("location"), "/auth/login");
+}

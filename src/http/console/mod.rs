@@ -19,7 +19,7 @@ use serde::Deserialize;
 use super::common::cookies::Jar;
 use super::common::frame::{Frame, to_login_or};
 use super::common::paging::{Page, Paging};
-use super::common::{Shared, assets};
+use super::common::{Shared, assets, slashes};
 use crate::admin::{self, Actor};
 use crate::app::App;
 use crate::model::error::{Error, Result};
@@ -44,22 +44,21 @@ const NOTICES: [(&str, &str); 6] = [
 ];
 
 pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
-    Router::new()
-        .route("/admin", get(overview::show))
-        .route("/admin/", get(overview::show))
-        .route("/admin/users", get(users::list).post(users::add))
-        .route("/admin/user", get(users::show).post(users::change))
-        .route("/admin/accounts", get(accounts::list).post(accounts::add))
-        .route("/admin/account", get(accounts::show).post(accounts::change))
-        .route("/admin/blocks", get(site::blocks).post(site::add_block))
-        .route("/admin/blocks/remove", post(site::remove_block))
-        .route("/admin/messages", get(site::messages).post(site::save_message))
-        .route("/admin/audit", get(site::audit))
-        .route_layer(from_fn_with_state(Arc::clone(app), require_admin))
-        .route(
-            "/assets/console.css",
-            assets::asset("text/css; charset=utf-8", include_str!("console.css")),
-        )
+    let pages = slashes::optional([
+        ("/admin", get(overview::show)),
+        ("/admin/users", get(users::list).post(users::add)),
+        ("/admin/user", get(users::show).post(users::change)),
+        ("/admin/accounts", get(accounts::list).post(accounts::add)),
+        ("/admin/account", get(accounts::show).post(accounts::change)),
+        ("/admin/blocks", get(site::blocks).post(site::add_block)),
+        ("/admin/blocks/remove", post(site::remove_block)),
+        ("/admin/messages", get(site::messages).post(site::save_message)),
+        ("/admin/audit", get(site::audit)),
+    ]);
+    pages.route_layer(from_fn_with_state(Arc::clone(app), require_admin)).route(
+        "/assets/console.css",
+        assets::asset("text/css; charset=utf-8", include_str!("console.css")),
+    )
 }
 
 async fn require_admin(
