@@ -10,6 +10,8 @@ mod addresses;
 mod admin;
 #[cfg(unix)]
 mod browser;
+#[cfg(unix)]
+mod browser_habits;
 mod client_address;
 mod commands;
 #[cfg(unix)]

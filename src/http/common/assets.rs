@@ -1,4 +1,4 @@
-//! The stylesheet and the logo, served from memory.
+//! The stylesheet, the script and the logo, served from memory.
 
 use std::sync::Arc;
 
@@ -27,6 +27,7 @@ pub fn routes(settings: &PageSettings) -> Router<Arc<App>> {
     };
     Router::new()
         .route("/assets/site.css", asset("text/css; charset=utf-8", style))
+        .route("/assets/site.js", asset("text/javascript; charset=utf-8", include_str!("site.js")))
         .route("/assets/logo", logo)
 }
 

@@ -130,7 +130,8 @@ pub fn content_security_policy(settings: &Settings) -> HeaderValue {
     let targets =
         settings.redirect_hosts().into_iter().map(|host| format!(" http://{host} https://{host}"));
     let policy = format!(
-        "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; form-action 'self'{}",
+        "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; \
+         script-src 'self'; form-action 'self'{}",
         targets.collect::<String>()
     );
     HeaderValue::try_from(policy).unwrap_or(HeaderValue::from_static("default-src 'none'"))

@@ -1,9 +1,12 @@
-//! Headless Chromium with scripts turned off, used as a person would: by labels and button texts.
+//! Headless Chromium used as a person would: by labels and button texts.
 
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
+use fantoccini::actions::{InputSource, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
+use fantoccini::elements::Element;
+use fantoccini::wd::WindowHandle;
 use fantoccini::{Client, ClientBuilder, Locator};
 use hyper_util::client::legacy::connect::HttpConnector;
 use serde_json::json;
@@ -19,7 +22,12 @@ pub struct Browser {
 }
 
 impl Browser {
+    /// With scripts turned off.
     pub async fn start() -> Self {
+        Self::with_scripts(false).await
+    }
+
+    pub async fn with_scripts(allowed: bool) -> Self {
         let profile = TempDir::new().unwrap();
         let mut command = Command::new("chromedriver");
         command
@@ -42,9 +50,9 @@ impl Browser {
         ];
         let is_root = profile.path().metadata().unwrap().uid() == 0;
         flags.extend(is_root.then_some("--no-sandbox"));
-        let no_scripts = json!({ "profile.managed_default_content_settings.javascript": 2 });
-        let options =
-            [("goog:chromeOptions".to_owned(), json!({ "args": flags, "prefs": no_scripts }))];
+        let scripts = if allowed { 1 } else { 2 };
+        let prefs = json!({ "profile.managed_default_content_settings.javascript": scripts });
+        let options = [("goog:chromeOptions".to_owned(), json!({ "args": flags, "prefs": prefs }))];
         let mut builder = ClientBuilder::new(HttpConnector::new());
         let client = builder
             .capabilities(options.into_iter().collect())
@@ -65,14 +73,14 @@ impl Browser {
         self.find("//body").await.text().await.unwrap()
     }
 
-    async fn find(&self, xpath: &str) -> fantoccini::elements::Element {
+    async fn find(&self, xpath: &str) -> Element {
         match self.client.find(Locator::XPath(xpath)).await {
             Ok(element) => element,
             Err(error) => panic!("{xpath}: {error}\n{}", self.client.source().await.unwrap()),
         }
     }
 
-    async fn field(&self, label: &str) -> fantoccini::elements::Element {
+    async fn field(&self, label: &str) -> Element {
         self.find(&format!(r#"//*[@id = //label[normalize-space() = "{label}"]/@for]"#)).await
     }
 
@@ -80,8 +88,12 @@ impl Browser {
         self.field(label).await.prop("value").await.unwrap().unwrap()
     }
 
-    /// Fills in fields by their labels, presses a button of the last one's form or a link, and waits for the next page.
-    pub async fn submit(&self, fields: &[(&str, &str)], button: &str) {
+    pub async fn is_readable(&self, label: &str) -> bool {
+        self.field(label).await.prop("type").await.unwrap().unwrap() != "password"
+    }
+
+    /// Fills in fields by their labels, and finds a button of the last one's form, or a link.
+    pub async fn fill(&self, fields: &[(&str, &str)], button: &str) -> Element {
         let mut within = String::new();
         for (label, value) in fields {
             let field = self.field(label).await;
@@ -89,11 +101,50 @@ impl Browser {
             field.send_keys(value).await.unwrap();
             within = format!(r#"//form[.//label[normalize-space() = "{label}"]]"#);
         }
+        self.find(&format!(
+            r#"{within}//*[self::button or self::a][normalize-space() = "{button}"]"#
+        ))
+        .await
+    }
+
+    /// Presses the button too, and waits for the next page.
+    pub async fn submit(&self, fields: &[(&str, &str)], button: &str) {
         let page = self.find("/html").await;
-        let xpath =
-            format!(r#"{within}//*[self::button or self::a][normalize-space() = "{button}"]"#);
-        self.find(&xpath).await.click().await.unwrap();
+        self.fill(fields, button).await.click().await.unwrap();
         eventually("the next page", async || page.tag_name().await.is_err()).await;
+    }
+
+    /// Presses it again while the first post is on its way.
+    pub async fn submit_twice(&self, fields: &[(&str, &str)], button: &str) {
+        let (page, element) = (self.find("/html").await, self.fill(fields, button).await);
+        let aim = PointerAction::MoveToElement { element, duration: None, x: 0.0, y: 0.0 };
+        let mut mouse = MouseActions::new("mouse".into()).then(aim);
+        for _ in 0..2 {
+            mouse = (mouse.then(PointerAction::Down { button: MOUSE_BUTTON_LEFT }))
+                .then(PointerAction::Up { button: MOUSE_BUTTON_LEFT })
+                .pause(super::SECOND / 5);
+        }
+        self.client.perform_actions(mouse).await.unwrap();
+        eventually("the next page", async || page.tag_name().await.is_err()).await;
+    }
+
+    pub async fn back(&self) {
+        self.client.back().await.unwrap();
+    }
+
+    pub async fn reload(&self) {
+        self.client.refresh().await.unwrap();
+    }
+
+    /// Returns the tab that it leaves.
+    pub async fn new_tab(&self) -> WindowHandle {
+        let left = self.client.window().await.unwrap();
+        self.switch_to(self.client.new_window(true).await.unwrap().handle).await;
+        left
+    }
+
+    pub async fn switch_to(&self, tab: WindowHandle) {
+        self.client.switch_to_window(tab).await.unwrap();
     }
 
     pub async fn click(&self, button: &str) {

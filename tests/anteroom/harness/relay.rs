@@ -1,4 +1,4 @@
-//! A TCP relay on loopback, put between Anteroom and PostgreSQL to play a failing network.
+//! A TCP relay on loopback, put in front of PostgreSQL or Anteroom to play a failing network.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -11,6 +11,8 @@ use tokio::task::JoinHandle;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Network {
     Working,
+    /// Each reply takes half a second.
+    Slow,
     /// Open connections are cut, and new ones refused.
     Refusing,
     /// Connections are accepted, and nothing comes back until the state changes.
@@ -30,7 +32,7 @@ pub struct Counts {
 }
 
 pub struct Relay {
-    /// The database's URL, through the relay.
+    /// The target's URL, through the relay.
     pub url: String,
     pub counts: Arc<Counts>,
     target: u16,
@@ -40,8 +42,8 @@ pub struct Relay {
 }
 
 impl Relay {
-    pub async fn to(database_url: &str) -> Self {
-        let mut url = url::Url::parse(database_url).unwrap();
+    pub async fn to(target_url: &str) -> Self {
+        let mut url = url::Url::parse(target_url).unwrap();
         let (target, port) = (url.port().unwrap(), super::free_port());
         url.set_port(Some(port)).unwrap();
         let state = watch::Sender::new(Network::Refusing);
@@ -107,6 +109,9 @@ async fn carry(
             {
                 counts.held.fetch_add(1, SeqCst);
                 state.wait_for(|now| *now != network).await.ok()?;
+            }
+            if network == Network::Slow {
+                tokio::time::sleep(super::SECOND / 2).await;
             }
             to_client.write_all(reply).await.ok()?;
         }
