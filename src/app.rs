@@ -36,7 +36,7 @@ impl App {
         let metrics = Arc::new(Metrics::new());
         let transport = Transport::smtp(&settings.mail)?;
         let app = Self {
-            cache: Cache::new(store.clone(), clock.clone(), settings.session.idle),
+            cache: Cache::new(store.clone(), clock.clone(), &settings.session),
             hasher: Hasher::start(&settings.password)?,
             throttle: Throttle::new(
                 settings.login.failures_per_minute,

@@ -16,6 +16,7 @@ use self::blocks::BlockList;
 use self::sessions::SessionCache;
 use crate::model::error::Fault;
 use crate::model::{Block, Clock, Code, Time, TokenHash};
+use crate::settings::SessionSettings;
 use crate::store::{Change, Store};
 
 const TRUST_FOR: Duration = Duration::from_millis(750);
@@ -25,6 +26,7 @@ pub struct Cache {
     store: Store,
     clock: Clock,
     session_idle: Duration,
+    session_lifetime: Duration,
     state: RwLock<State>,
     catching_up: tokio::sync::Mutex<()>,
     unwritten_uses: Mutex<HashMap<TokenHash, Time>>,
@@ -50,11 +52,12 @@ struct Confirmation {
 }
 
 impl Cache {
-    pub fn new(store: Store, clock: Clock, session_idle: Duration) -> Self {
+    pub fn new(store: Store, clock: Clock, sessions: &SessionSettings) -> Self {
         Self {
             store,
             clock,
-            session_idle,
+            session_idle: sessions.idle,
+            session_lifetime: sessions.lifetime,
             state: RwLock::default(),
             catching_up: tokio::sync::Mutex::default(),
             unwritten_uses: Mutex::default(),

@@ -77,9 +77,11 @@ impl Cache {
     ) -> Result<Option<Arc<Session>>, Fault> {
         let serial = self.state.read().serial;
         let unwritten = self.unwritten_uses.lock().get(&hash).copied();
-        let Some((session, written)) = self.store.read().session(hash).await? else {
+        let Some((mut session, written)) = self.store.read().session(hash).await? else {
             return Ok(None);
         };
+        // The setting may have been lowered since.
+        session.expires_at = session.expires_at.min(session.began_at + self.session_lifetime);
         let last_seen = unwritten.map_or(written, |unwritten| unwritten.max(written)).micros();
         let entry = Entry {
             session: Arc::new(session),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::sql::{BATCH, sql};
 use super::{Change, Result, Store, changes};
 use crate::model::{Time, TokenHash};
+use crate::settings::SessionSettings;
 
 const HOUR: Duration = Duration::from_hours(1);
 
@@ -14,7 +15,7 @@ pub struct DatabaseProbe(pub tokio::sync::Mutex<Option<(Time, bool)>>);
 
 impl Store {
     /// Deletes what has expired, in short transactions so that logins can pass between them.
-    pub async fn sweep(&self, session_idle: Duration, audit_retention: Duration) -> Result<()> {
+    pub async fn sweep(&self, sessions: &SessionSettings, audit_retention: Duration) -> Result<()> {
         let now = self.clock.now();
         let expired = [
             ("sessions", "token_hash", "expires_at < $1", now),
@@ -35,14 +36,19 @@ impl Store {
             }
         }
         // Another process may hold a recent use that it has not written yet.
-        self.sweep_idle_sessions(now - session_idle - Duration::from_mins(5)).await
+        let unused_since = now - sessions.idle - Duration::from_mins(5);
+        self.sweep_sessions(unused_since, now - sessions.lifetime).await
     }
 
     /// Ended as by a logout, since a session that stayed in memory without its row could not be revoked.
-    async fn sweep_idle_sessions(&self, unused_since: Time) -> Result<()> {
-        let idle = sql!("SELECT token_hash FROM sessions WHERE last_seen_at < $1", unused_since);
-        let idle: Vec<TokenHash> = idle.all(&mut self.read(), |row| row.get("token_hash")).await?;
-        for batch in idle.chunks(changes::MAX_PER_COMMIT / 2) {
+    async fn sweep_sessions(&self, unused_since: Time, begun_before: Time) -> Result<()> {
+        let over = sql!(
+            "SELECT token_hash FROM sessions WHERE last_seen_at < $1 OR began_at < $2",
+            unused_since,
+            begun_before
+        );
+        let over: Vec<TokenHash> = over.all(&mut self.read(), |row| row.get("token_hash")).await?;
+        for batch in over.chunks(changes::MAX_PER_COMMIT / 2) {
             let mut tx = self.begin().await?;
             sql!("DELETE FROM sessions WHERE token_hash IN")
                 .then_list(batch)

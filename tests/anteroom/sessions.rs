@@ -1,6 +1,7 @@
 use crate::harness::*;
 
 on_both_databases!(
+    a_lowered_lifetime_applies_to_sessions_that_are_live,
     a_session_is_stored_hashed_and_survives_a_restart,
     a_session_ends_when_idle_and_at_its_lifetime,
     use_on_one_replica_keeps_a_session_alive_on_another,
@@ -127,4 +128,17 @@ async fn the_cookie_is_secure_on_https_and_can_span_a_domain() {
         app.login("ada", PASSWORD).await.header("set-cookie"),
         "; Secure; Path=/; Domain=example.com;",
     );
+}
+
+async fn a_lowered_lifetime_applies_to_sessions_that_are_live(engine: Engine) {
+    let before = TestApp::with_ada(engine, &[]).await;
+    let token = before.session_of("ada").await;
+    let app = before.another(&["session.lifetime = '30m'"]).await;
+    app.clock.advance(30 * MINUTE - SECOND);
+    let shown = app.get("/v1/session").bearer(&token).await;
+    assert_eq!(shown.json["expires_at"], "2026-03-01T12:30:00Z");
+    app.clock.advance(2 * SECOND);
+    assert_eq!(app.verify(&token).await, 401);
+    app.do_chores().await;
+    assert_eq!(before.verify(&token).await, 401, "raising it again revives nothing");
 }
