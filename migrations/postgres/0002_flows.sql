@@ -25,6 +25,7 @@ ALTER TABLE outbox RENAME COLUMN recovery_link TO link;
 ALTER TABLE users
     DROP CONSTRAINT users_pkey CASCADE,
     ADD COLUMN uid BYTEA PRIMARY KEY DEFAULT uuid_send(gen_random_uuid()),
+    ADD COLUMN sign_outs BIGINT NOT NULL DEFAULT 0,
     ADD UNIQUE (user_key);
 
 -- A change of type rewrites a table once, where an UPDATE would leave it twice its size.

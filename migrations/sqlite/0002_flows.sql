@@ -37,7 +37,8 @@ CREATE TABLE users (
     terms_version TEXT,
     terms_accepted_at BIGINT,
     terms_address TEXT,
-    ship_to BIGINT
+    ship_to BIGINT,
+    sign_outs BIGINT NOT NULL DEFAULT 0
 );
 INSERT INTO users (
     user_key, user_id, email, email_key, role, account_id, password_hash, password_version,

@@ -6,8 +6,8 @@ use crate::app::App;
 use crate::login::NewPassword;
 use crate::model::error::{Error, Result};
 use crate::model::{
-    AccountId, AddressNumber, Code, Deactivation, DeactivationCause, Secret, Status, Time, User,
-    UserId, UserKey, text,
+    AccountId, AddressNumber, Code, DeactivationCause, Secret, Status, Time, User, UserId, UserKey,
+    text,
 };
 use crate::profile::recovery;
 use crate::proofs::password::StoredHash;
@@ -193,8 +193,7 @@ pub async fn change(
         }
         UserChange::Deactivate => {
             let reason = format!("Deactivated by {}.", text::printable(&actor.name));
-            user.deactivation =
-                Some(Deactivation { cause: DeactivationCause::Admin, at: app.now(), reason });
+            user.deactivate(DeactivationCause::Admin, app.now(), reason);
             "user.deactivate"
         }
         UserChange::ForcePasswordChange => {
@@ -211,8 +210,7 @@ pub async fn change(
             "user.send_recovery_link"
         }
         UserChange::EndSessions => {
-            tx.end_flows_of_user(user.uid).await?;
-            tx.end_sessions_of_user(user.uid, None).await?;
+            user.sign_out();
             "user.end_sessions"
         }
         UserChange::Edit(profile) => {

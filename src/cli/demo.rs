@@ -15,10 +15,7 @@ use crate::app::App;
 use crate::http;
 use crate::mail::Transport;
 use crate::model::error::{Error, Fault, Result};
-use crate::model::{
-    ADMIN_ROLE, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, StoredAnswer,
-    TermsAcceptance, User, UserId,
-};
+use crate::model::{ADMIN_ROLE, Secret, StoredAnswer, TermsAcceptance, User, UserId};
 use crate::settings::Layers;
 
 const PASSWORD: &str = "harbor lantern orchard";
@@ -124,11 +121,7 @@ async fn add_cast(app: &App) -> Result<()> {
             "careless" => user.failure_count = (limit - 2).max(0),
             "locked" => {
                 user.failure_count = limit;
-                user.deactivation = Some(Deactivation {
-                    cause: DeactivationCause::Lockout,
-                    at: now,
-                    reason: LOCKOUT_REASON.into(),
-                });
+                user.lock(now);
             }
             _ => {}
         }

@@ -74,7 +74,7 @@ pub struct Facts<'a> {
 pub struct Stored {
     pub user: Option<User>,
     pub account: Option<Account>,
-    /// Whether the flow has ended, or has moved on without this attempt.
+    /// Whether the login was ended meanwhile, or has moved on without this attempt.
     pub flow_is_over: bool,
     pub answers: Option<Vec<StoredAnswer>>,
     pub address_book: Option<AddressBook>,

@@ -8,7 +8,7 @@ use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
 use crate::model::error::{Fault, Result};
-use crate::model::{Code, Uid};
+use crate::model::{Code, Uid, User};
 use crate::store::{Db, Snapshot, Tx, Who};
 
 /// A slow fact is fetched again only if what it rests on changed while we fetched it.
@@ -18,6 +18,8 @@ pub struct Inquiry<'a> {
     app: &'a App,
     scope: Scope,
     pub facts: Facts<'a>,
+    /// The user's, when the attempt began.
+    sign_outs: Option<i64>,
     waits: Vec<(&'static str, Duration)>,
 }
 
@@ -33,6 +35,7 @@ impl<'a> Inquiry<'a> {
         let Snapshot { user, account, familiar, change_serial } =
             app.store.read().snapshot(&who, address).await?;
         app.cache.confirm_serial(change_serial).await?;
+        let sign_outs = user.as_ref().map(|user| user.sign_outs);
         let facts = Facts {
             settings: &app.settings,
             now: app.now(),
@@ -44,7 +47,7 @@ impl<'a> Inquiry<'a> {
             stored: Stored { user, account, ..Stored::default() },
             slow: Slow::default(),
         };
-        Ok(Self { app, scope, facts, waits: vec![("credentials", started.elapsed())] })
+        Ok(Self { app, scope, facts, sign_outs, waits: vec![("credentials", started.elapsed())] })
     }
 
     /// The verdict on the facts as they were read, with nothing locked.
@@ -116,11 +119,19 @@ impl<'a> Inquiry<'a> {
         self.facts.now = self.app.now();
         let flow_is_over = match &self.facts.evidence {
             Evidence::Step(ticket, _) => !tx.lock_flow_at(ticket, self.facts.now).await?,
-            Evidence::Password(_) | Evidence::Assumed => false,
+            Evidence::Password(_) | Evidence::Assumed => {
+                user.as_ref().is_some_and(|user| self.was_signed_out(user))
+            }
         };
         self.facts.stored = Stored { user, account, flow_is_over, ..Stored::default() };
         self.facts.block = self.facts.address.and_then(|address| self.app.cache.block_on(address));
         Ok(())
+    }
+
+    /// A wrong password still counts, and an inactive user still gets 007.
+    fn was_signed_out(&self, user: &User) -> bool {
+        let is_proved = matches!(self.facts.slow.password_check, Some((_, it)) if it.is_right());
+        is_proved && user.is_active() && self.sign_outs != Some(user.sign_outs)
     }
 
     /// Walks the stages, reading stored facts as they are asked for, up to a verdict or a slow fact.

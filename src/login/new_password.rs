@@ -48,14 +48,8 @@ impl NewPassword {
         if before.password_version != self.replaces_version {
             return Err(Error::conflict("The password was changed elsewhere at the same moment."));
         }
-        let user = User {
-            password_hash: Some(self.hash),
-            password_version: before.password_version + 1,
-            password_changed_at: app.now(),
-            password_import: None,
-            force_password_change: false,
-            ..before.clone()
-        };
+        let mut user = User { force_password_change: false, ..before.clone() };
+        user.set_password(self.hash, app.now());
         tx.save_user_sparing(before, &user, spared).await?;
         let oldest_kept = user.password_version + 1 - app.settings.password.history as i64;
         tx.forget_passwords_before(user.uid, oldest_kept).await?;

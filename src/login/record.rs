@@ -8,9 +8,7 @@ use super::steps::Vetted;
 use crate::app::App;
 use crate::mail::letters;
 use crate::model::error::Result;
-use crate::model::{
-    Caller, Deactivation, DeactivationCause, LOCKOUT_REASON, Proofs, Shipment, User,
-};
+use crate::model::{Caller, Proofs, Shipment, User};
 use crate::store::Tx;
 
 pub struct Recorded {
@@ -42,9 +40,7 @@ pub async fn effects(
             Effect::CountFailure => user.failure_count += 1,
             Effect::WarnOfLastAttempt => to_user = letters::last_attempt(settings, &user),
             Effect::Lock => {
-                let cause = DeactivationCause::Lockout;
-                user.deactivation =
-                    Some(Deactivation { cause, at: now, reason: LOCKOUT_REASON.into() });
+                user.lock(now);
                 to_admin = Some(letters::lockout(settings, &user, caller.address, now));
                 to_user = letters::profile_disabled(settings, &user);
             }

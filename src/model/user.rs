@@ -58,6 +58,8 @@ pub struct User {
     pub deactivation: Option<Deactivation>,
     pub terms: Option<TermsAcceptance>,
     pub ship_to: Option<AddressNumber>,
+    /// Rises with `sign_out`, so that a login which is not stored yet can tell that it was ended.
+    pub sign_outs: i64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +104,7 @@ impl User {
             deactivation: None,
             terms: None,
             ship_to: None,
+            sign_outs: 0,
         }
     }
 
@@ -121,6 +124,28 @@ impl User {
         self.failure_count = 0;
         self.uncounted_failures = 0;
         self.last_uncounted_failure_at = None;
+    }
+
+    /// Saving this ends every session and login of theirs.
+    pub fn sign_out(&mut self) {
+        self.sign_outs += 1;
+    }
+
+    pub fn set_password(&mut self, hash: String, now: Time) {
+        self.password_hash = Some(hash);
+        self.password_version += 1;
+        self.password_changed_at = now;
+        self.password_import = None;
+        self.sign_out();
+    }
+
+    pub fn deactivate(&mut self, cause: DeactivationCause, at: Time, reason: String) {
+        self.deactivation = Some(Deactivation { cause, at, reason });
+        self.sign_out();
+    }
+
+    pub fn lock(&mut self, at: Time) {
+        self.deactivate(DeactivationCause::Lockout, at, LOCKOUT_REASON.into());
     }
 
     pub fn reactivate(&mut self) {

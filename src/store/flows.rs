@@ -76,7 +76,7 @@ impl Tx {
         delete.then(RETURNING_USER_ID).all(self, |row| row.get("user_id")).await
     }
 
-    pub async fn end_flows_of_user(&mut self, user: Uid) -> Result<()> {
+    pub(super) async fn end_flows_of_user(&mut self, user: Uid) -> Result<()> {
         sql!("DELETE FROM flows WHERE user_uid = $1", user).execute(self).await
     }
 }

@@ -97,7 +97,7 @@ impl Tx {
         sql!("SELECT 1 FROM sessions WHERE token_hash = $1", hash).exists(self).await
     }
 
-    pub async fn end_sessions_of_user(
+    pub(super) async fn end_sessions_of_user(
         &mut self,
         user: Uid,
         spared: Option<TokenHash>,

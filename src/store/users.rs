@@ -6,7 +6,7 @@ use crate::model::{AccountId, Deactivation, TermsAcceptance, TokenHash, Uid, Use
 const COLUMNS: &str = "uid, user_key, user_id, email, email_key, role, account_id, password_hash, \
     password_version, password_changed_at, password_import, row_import, force_password_change, failure_count, \
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
-    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to";
+    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to, sign_outs";
 
 /// For a `DELETE` from a table that points to users.
 pub(super) const RETURNING_USER_ID: &str =
@@ -38,6 +38,7 @@ fn to_row(user: &User) -> Vec<Value> {
         terms.map(|t| t.at),
         terms.and_then(|t| t.address.as_ref()),
         user.ship_to,
+        user.sign_outs,
     ]
 }
 
@@ -75,6 +76,7 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
         deactivation: row.maybe("deactivated_by")?.map(deactivation).transpose()?,
         terms: row.maybe("terms_version")?.map(terms).transpose()?,
         ship_to: row.maybe("ship_to")?,
+        sign_outs: row.get("sign_outs")?,
     })
 }
 
@@ -209,17 +211,18 @@ impl Tx {
         spared: Option<TokenHash>,
     ) -> Result<()> {
         let deactivated = before.is_active() && !after.is_active();
+        let signed_out = before.sign_outs != after.sign_outs;
         let new_password = before.password_version != after.password_version;
         if new_password {
             self.retire_password(before).await?;
         }
-        if deactivated || new_password {
+        if signed_out {
             self.end_flows_of_user(after.uid).await?;
         }
         if deactivated || new_password || before.email != after.email {
             self.void_recovery_links(after.uid).await?;
         }
-        if deactivated || new_password || before.account_id != after.account_id {
+        if signed_out || before.account_id != after.account_id {
             self.end_sessions_of_user(after.uid, spared).await?;
         } else if (&before.email, &before.role, before.ship_to)
             != (&after.email, &after.role, after.ship_to)

@@ -39,4 +39,5 @@ mod replicas;
 mod second_click;
 mod sessions;
 mod settings;
+mod steps;
 mod support_desk;

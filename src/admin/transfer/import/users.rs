@@ -9,8 +9,8 @@ use super::row::{Row, whole_number};
 use super::{Reading, Record, line_up};
 use crate::model::error::Result;
 use crate::model::{
-    AccountId, AddressNumber, Deactivation, DeactivationCause, LOCKOUT_REASON, Secret, Status,
-    TermsAcceptance, Time, User, UserId, UserKey,
+    AccountId, AddressNumber, DeactivationCause, LOCKOUT_REASON, Secret, Status, TermsAcceptance,
+    Time, User, UserId, UserKey,
 };
 use crate::proofs::password::StoredHash;
 use crate::store::Tx;
@@ -200,9 +200,8 @@ impl UserRecord {
                 if user.password_hash.is_some() {
                     note("The stored password was replaced by the file's.");
                 }
-                (user.password_hash, user.password_import) = (Some(hash.clone()), Some(digest));
-                (user.password_version, user.password_changed_at) =
-                    (user.password_version + 1, now);
+                user.set_password(hash.clone(), now);
+                user.password_import = Some(digest);
             }
         }
         if user.password_import.is_some() || user.password_hash.is_none() {
@@ -228,8 +227,7 @@ impl UserRecord {
             (Some(DeactivationCause::Lockout), Some(Status::Inactive))
                 if reason != LOCKOUT_REASON =>
             {
-                user.deactivation =
-                    Some(Deactivation { cause: DeactivationCause::Admin, at, reason });
+                user.deactivate(DeactivationCause::Admin, at, reason);
             }
             (Some(_), _) => return,
             (None, Some(Status::Inactive)) => {
@@ -238,7 +236,7 @@ impl UserRecord {
                 } else {
                     DeactivationCause::Import
                 };
-                user.deactivation = Some(Deactivation { cause, at, reason });
+                user.deactivate(cause, at, reason);
             }
             (None, _) => {}
         }
