@@ -74,5 +74,6 @@ pub async fn effects(
         tx.queue(letter).await?;
     }
     let (proofs, saved) = (facts.proofs(), step.map(Vetted::saved));
-    Ok(Some(Recorded { user, proofs, shipment, familiar: facts.familiar, saved }))
+    let familiar = facts.familiar && user.password_version == before.password_version;
+    Ok(Some(Recorded { user, proofs, shipment, familiar, saved }))
 }

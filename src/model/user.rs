@@ -131,11 +131,13 @@ impl User {
         self.sign_outs += 1;
     }
 
+    /// Guesses at the old password say nothing about the new one. A lock stays.
     pub fn set_password(&mut self, hash: String, now: Time) {
         self.password_hash = Some(hash);
         self.password_version += 1;
         self.password_changed_at = now;
         self.password_import = None;
+        self.clear_failures();
         self.sign_out();
     }
 

@@ -69,6 +69,11 @@ impl Tx {
         sql!("DELETE FROM answers WHERE user_uid = $1", user).execute(self).await
     }
 
+    /// Whoever knew the old password may have made theirs one.
+    pub(super) async fn forget_familiar_addresses(&mut self, user: Uid) -> Result<()> {
+        sql!("DELETE FROM familiar_addresses WHERE user_uid = $1", user).execute(self).await
+    }
+
     pub fn note_signed_in_from(&mut self, user: Uid, address: IpAddr) {
         self.deferred.push(sql!(
             "INSERT INTO familiar_addresses (user_uid, address) VALUES ($1, $2) ON CONFLICT DO NOTHING",

@@ -215,6 +215,7 @@ impl Tx {
         let new_password = before.password_version != after.password_version;
         if new_password {
             self.retire_password(before).await?;
+            self.forget_familiar_addresses(after.uid).await?;
         }
         if signed_out {
             self.end_flows_of_user(after.uid).await?;

@@ -27,6 +27,7 @@ mod layers;
 mod lockout;
 mod mail;
 mod model;
+mod new_password;
 mod one_person;
 mod operations;
 mod outages;

@@ -20,7 +20,7 @@ async fn ask(app: &TestApp, user: &str) -> Reply {
         .await
 }
 
-async fn link(app: &TestApp) -> String {
+pub async fn link(app: &TestApp) -> String {
     ask(app, " ADA").await.is(202, "");
     token_in(&app.mail().await.pop().unwrap().body)
 }
@@ -29,7 +29,7 @@ fn completion(token: &str, answers: Value, password: &str) -> Value {
     json!({ "token": token, "answers": answers, "new_password": password })
 }
 
-async fn complete(app: &TestApp, token: &str, answers: Value, password: &str) -> Reply {
+pub async fn complete(app: &TestApp, token: &str, answers: Value, password: &str) -> Reply {
     app.post("/v1/recovery/complete", completion(token, answers, password)).await
 }
 

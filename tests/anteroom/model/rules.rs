@@ -158,6 +158,7 @@ impl Model {
         if step == Some("change_password") {
             (person.password, person.changed_at, person.flagged) =
                 (person.password + 1, now, false);
+            person.failures = 0;
             self.sign_out(user);
         }
         let person = &mut self.people[user];
