@@ -8,7 +8,7 @@ use crate::cache::Cache;
 use crate::erp::Erp;
 use crate::mail::{Courier, Transport};
 use crate::model::error::Fault;
-use crate::model::{Clock, Time};
+use crate::model::{Clock, Time, User};
 use crate::proofs::password::Hasher;
 use crate::runtime::metrics::Metrics;
 use crate::runtime::throttle::Throttle;
@@ -59,6 +59,18 @@ impl App {
         let courier = transport
             .map(|t| Courier::new(t, &self.settings, self.store.clone(), self.clock.clone()));
         Self { courier, ..self }
+    }
+
+    /// A lapsed lock stays stored until the user's next login, but is never shown.
+    pub fn as_of_now(&self, mut user: User) -> User {
+        if user.has_lapsed_lock(self.lapsed_until()) {
+            user.let_lock_lapse();
+        }
+        user
+    }
+
+    pub fn lapsed_until(&self) -> Option<Time> {
+        self.settings.login.lapsed_until(self.now())
     }
 
     pub fn now(&self) -> Time {

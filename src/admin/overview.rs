@@ -48,11 +48,11 @@ pub async fn overview(app: &App) -> Result<Overview> {
             hour.logins[Hour::group_of(&outcome)] += logins;
         }
     }
-    let (locked_count, locked) = db.locked_users(10).await?;
+    let (locked_count, locked) = db.locked_users(app.lapsed_until(), 10).await?;
     Ok(Overview {
         hours,
         locked_count,
-        latest_locked: locked.into_iter().map(UserView::from).collect(),
+        latest_locked: locked.into_iter().map(|user| UserView::of(app, user)).collect(),
         erp: app.erp.as_ref().map(|erp| erp.state()),
         mail: db.mail_backlog().await?,
     })

@@ -34,8 +34,9 @@ pub struct UserView {
     pub terms_accepted_from: Option<String>,
 }
 
-impl From<User> for UserView {
-    fn from(user: User) -> Self {
+impl UserView {
+    pub fn of(app: &App, user: User) -> Self {
+        let user = app.as_of_now(user);
         let scheme =
             |hash: &str| StoredHash::parse(hash).map_or("unreadable", |hash| hash.scheme());
         Self {
@@ -128,11 +129,12 @@ async fn load(app: &App, user_id: &str) -> Result<User> {
 }
 
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
-    load(app, user_id).await.map(UserView::from)
+    Ok(UserView::of(app, load(app, user_id).await?))
 }
 
 pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
-    Ok(app.store.read().find_users(filter, window).await?.into_iter().map(UserView::from).collect())
+    let found = app.store.read().find_users(filter, app.lapsed_until(), window).await?;
+    Ok(found.into_iter().map(|user| UserView::of(app, user)).collect())
 }
 
 /// With no password, the user gets in by recovery.
@@ -163,7 +165,7 @@ pub async fn add(
     }
     tx.add_to_audit(&actor.entry(app, "user.add", Some(&user.id)).detailing(detail));
     tx.commit().await?;
-    Ok(user.into())
+    Ok(UserView::of(app, user))
 }
 
 pub async fn change(
@@ -223,5 +225,5 @@ pub async fn change(
         None => tx.save_user(&before, &user).await?,
     }
     guarded.commit(actor.entry(app, event, Some(&user.id)).detailing(detail)).await?;
-    Ok(user.into())
+    Ok(UserView::of(app, user))
 }

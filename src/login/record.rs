@@ -44,10 +44,10 @@ pub async fn effects(
                 to_admin = Some(letters::lockout(settings, &user, caller.address, now));
                 to_user = letters::profile_disabled(settings, &user);
             }
-            Effect::Unlock => user.reactivate(),
+            Effect::Unlock => user.let_lock_lapse(),
             Effect::NoteUncountedFailure => {
                 user.uncounted_failures += 1;
-                user.last_uncounted_failure_at = Some(now);
+                user.last_failure_at = Some(now);
             }
             Effect::ReportGuessing => {
                 to_admin = Some(letters::guessing(settings, &user, caller.address))

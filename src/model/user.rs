@@ -52,9 +52,9 @@ pub struct User {
     pub force_password_change: bool,
     /// Wrong passwords that count toward lockout.
     pub failure_count: i64,
-    /// Wrong passwords in a row that lockout does not count.
+    /// Wrong passwords in a row that lockout does not count, or that led to a lock which has lapsed.
     pub uncounted_failures: i64,
-    pub last_uncounted_failure_at: Option<Time>,
+    pub last_failure_at: Option<Time>,
     pub deactivation: Option<Deactivation>,
     pub terms: Option<TermsAcceptance>,
     pub ship_to: Option<AddressNumber>,
@@ -100,7 +100,7 @@ impl User {
             force_password_change: false,
             failure_count: 0,
             uncounted_failures: 0,
-            last_uncounted_failure_at: None,
+            last_failure_at: None,
             deactivation: None,
             terms: None,
             ship_to: None,
@@ -123,7 +123,7 @@ impl User {
     pub fn clear_failures(&mut self) {
         self.failure_count = 0;
         self.uncounted_failures = 0;
-        self.last_uncounted_failure_at = None;
+        self.last_failure_at = None;
     }
 
     /// Saving this ends every session and login of theirs.
@@ -153,6 +153,17 @@ impl User {
     pub fn reactivate(&mut self) {
         self.deactivation = None;
         self.clear_failures();
+    }
+
+    pub fn has_lapsed_lock(&self, lapsed_until: Option<Time>) -> bool {
+        let lock = self.deactivation.as_ref().filter(|it| it.cause == DeactivationCause::Lockout);
+        lock.is_some_and(|lock| Some(lock.at) <= lapsed_until)
+    }
+
+    /// Time proves nothing, so the wrong passwords still count as being in a row.
+    pub fn let_lock_lapse(&mut self) {
+        self.deactivation = None;
+        self.uncounted_failures += std::mem::take(&mut self.failure_count);
     }
 
     /// After an edit: an admin defaults to the internal account, and a ship-to does not outlive its account.

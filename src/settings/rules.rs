@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use super::reader::{Reader, parse_positive_duration};
-use crate::model::{Question, Secret, text};
+use crate::model::{Question, Secret, Time, text};
 
 pub struct LoginSettings {
     /// `None` when lockout is off.
@@ -53,6 +53,11 @@ impl LoginSettings {
             expire_in_days: reader.flag("login.force_password_change").then_some(days),
             failures_per_minute: reader.number("throttle.failures_per_minute", 0..=1_000_000),
         }
+    }
+
+    /// A lock from this moment or before has lapsed.
+    pub fn lapsed_until(&self, now: Time) -> Option<Time> {
+        self.unlock_after.map(|wait| now - wait)
     }
 }
 

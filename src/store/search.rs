@@ -6,6 +6,7 @@ use crate::model::{Account, AccountId, Block, Status, Time, User, text};
 
 /// Looking inside every id and address takes too long on a site larger than this.
 const MAX_USERS_TO_SCAN: usize = 10_000;
+const BEFORE_ALL: Time = Time::from_micros(i64::MIN);
 
 #[derive(Clone, Copy)]
 pub struct Window {
@@ -47,12 +48,16 @@ pub struct UserFilter {
 }
 
 impl UserFilter {
-    fn select(&self) -> Sql {
-        let select = sql!(match self.status {
-            None => "SELECT * FROM users WHERE TRUE",
-            Some(Status::Active) => "SELECT * FROM users WHERE deactivated_by IS NULL",
-            Some(Status::Inactive) => "SELECT * FROM users WHERE deactivated_by IS NOT NULL",
-        });
+    fn select(&self, lapsed_until: Option<Time>) -> Sql {
+        const ALL: &str = "SELECT * FROM users WHERE TRUE";
+        const INACTIVE: &str =
+            "(deactivated_by IS NOT NULL AND (deactivated_by <> 'lockout' OR deactivated_at > $1))";
+        let lapsed_until = lapsed_until.unwrap_or(BEFORE_ALL);
+        let select = match self.status {
+            None => sql!(ALL),
+            Some(Status::Active) => sql!(format!("{ALL} AND NOT {INACTIVE}"), lapsed_until),
+            Some(Status::Inactive) => sql!(format!("{ALL} AND {INACTIVE}"), lapsed_until),
+        };
         match &self.account {
             Some(account) => select.then_value(" AND account_id = ", account),
             None => select,
@@ -75,14 +80,19 @@ fn starting_with(select: Sql, condition: &str, column: &str, prefix: &str) -> Sq
 }
 
 impl Db {
-    pub async fn find_users(&mut self, filter: &UserFilter, window: Window) -> Result<Vec<User>> {
-        let mut select = filter.select();
+    pub async fn find_users(
+        &mut self,
+        filter: &UserFilter,
+        lapsed_until: Option<Time>,
+        window: Window,
+    ) -> Result<Vec<User>> {
+        let mut select = filter.select(lapsed_until);
         if let Some(typed) = &filter.text {
             let folded = text::fold(typed.trim());
             let anywhere = folded.strip_prefix('*');
             let large = sql!("SELECT 1 FROM users LIMIT 1 OFFSET $1", MAX_USERS_TO_SCAN);
             if anywhere.is_none() && large.exists(self).await? {
-                return self.find_users_by_prefix(filter, &folded, window).await;
+                return self.find_users_by_prefix(select, &folded, window).await;
             }
             select = containing(select, &["user_key", "email_key"], anywhere.unwrap_or(&folded));
         }
@@ -92,16 +102,16 @@ impl Db {
     /// Matches on the id, then those on the email alone: each part is a short walk of one index.
     async fn find_users_by_prefix(
         &mut self,
-        filter: &UserFilter,
+        select: Sql,
         prefix: &str,
         window: Window,
     ) -> Result<Vec<User>> {
         let wanted = window.offset.saturating_add(window.limit);
         let by_id =
-            starting_with(filter.select(), "AND", "user_key", prefix).then(" ORDER BY user_key");
+            starting_with(select.clone(), "AND", "user_key", prefix).then(" ORDER BY user_key");
         let mut found = Window::first(wanted).apply(by_id).all(self, users::from_row).await?;
         if found.len() < wanted {
-            let by_email = starting_with(filter.select(), "AND", "email_key", prefix);
+            let by_email = starting_with(select, "AND", "email_key", prefix);
             let by_email = starting_with(by_email, "AND NOT", "user_key", prefix)
                 .then(" ORDER BY email_key, user_key");
             found.extend(
@@ -115,12 +125,16 @@ impl Db {
     }
 
     /// How many there are, and the latest few.
-    pub async fn locked_users(&mut self, latest: usize) -> Result<(i64, Vec<User>)> {
-        let count = sql!("SELECT COUNT(*) AS count FROM users WHERE deactivated_by = 'lockout'");
-        let list = sql!(
-            "SELECT * FROM users WHERE deactivated_by = 'lockout' ORDER BY deactivated_at DESC LIMIT $1",
-            latest
-        );
+    pub async fn locked_users(
+        &mut self,
+        lapsed_until: Option<Time>,
+        latest: usize,
+    ) -> Result<(i64, Vec<User>)> {
+        const LOCKED: &str = "FROM users WHERE deactivated_by = 'lockout' AND deactivated_at > $1";
+        let since = lapsed_until.unwrap_or(BEFORE_ALL);
+        let count = sql!(format!("SELECT COUNT(*) AS count {LOCKED}"), since);
+        let list =
+            sql!(format!("SELECT * {LOCKED} ORDER BY deactivated_at DESC LIMIT $2"), since, latest);
         Ok((count.one(self, |row| row.get("count")).await?, list.all(self, users::from_row).await?))
     }
 

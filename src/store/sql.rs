@@ -19,6 +19,7 @@ macro_rules! sql {
 }
 pub(super) use sql;
 
+#[derive(Clone)]
 #[must_use]
 pub(super) struct Sql {
     pub text: Cow<'static, str>,

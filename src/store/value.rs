@@ -14,6 +14,7 @@ use crate::model::{
 };
 
 /// A NULL keeps its type, which PostgreSQL insists on.
+#[derive(Clone)]
 pub(super) enum Value {
     Int(Option<i64>),
     Bool(Option<bool>),

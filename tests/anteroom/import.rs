@@ -52,7 +52,7 @@ pub async fn import(app: &TestApp, table: &str, content: &str) -> String {
     output
 }
 
-async fn export(app: &TestApp, table: &str, flags: &[&str]) -> String {
+pub async fn export(app: &TestApp, table: &str, flags: &[&str]) -> String {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("out.csv");
     app.run_with(&[&["export", table, file.to_str().unwrap()], flags].concat(), "").await;

@@ -23,6 +23,7 @@ mod guessing;
 mod http_contract;
 mod import;
 mod import_files;
+mod lapsing_locks;
 mod layers;
 mod lockout;
 mod mail;

@@ -44,8 +44,8 @@ pub async fn export(
         Table::Users => {
             let mut batch = db.users_after(None).await?;
             while !batch.is_empty() {
-                batch.iter().try_for_each(|user| {
-                    write(user_row(user, &app.settings.terms.version, with_hashes))
+                batch.iter().map(|user| app.as_of_now(user.clone())).try_for_each(|user| {
+                    write(user_row(&user, &app.settings.terms.version, with_hashes))
                 })?;
                 batch = db.users_after(batch.last()).await?;
             }

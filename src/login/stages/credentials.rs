@@ -57,7 +57,7 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
 
 /// A user whom lockout does not protect must still not be guessable without limit.
 fn slowed_for(facts: &Facts, user: &User) -> Option<Duration> {
-    let next_turn = user.last_uncounted_failure_at? + SLOWED_PACE;
+    let next_turn = user.last_failure_at? + SLOWED_PACE;
     let is_slowed =
         user.uncounted_failures >= SLOW_DOWN_AFTER && !facts.familiar && facts.now < next_turn;
     is_slowed.then(|| next_turn.since(facts.now))

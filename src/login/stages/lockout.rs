@@ -16,7 +16,7 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         if lifts_at.is_none_or(|at| facts.now < at) {
             return Ok(disabled(deactivation, lifts_at));
         }
-        user.reactivate();
+        user.let_lock_lapse();
         effects.push(Effect::Unlock);
     }
 

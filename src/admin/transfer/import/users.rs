@@ -34,6 +34,7 @@ pub struct UserRecord {
     terms_accepted_at: Option<Time>,
     terms_address: Option<String>,
     ship_to: Option<AddressNumber>,
+    lapsed_until: Option<Time>,
 }
 
 impl Record for UserRecord {
@@ -82,6 +83,7 @@ impl Record for UserRecord {
             terms_accepted_at: row.date("TermsAcceptedAt"),
             terms_address: row.text("TermsAcceptedFrom", 100),
             ship_to: row.address_number("DefaultShippingAddress"),
+            lapsed_until: row.job.app.lapsed_until(),
             // Last, so that a row with a bad id still has its other problems reported.
             key: id.as_ref()?.key(),
             id: id?,
@@ -218,6 +220,7 @@ impl UserRecord {
         let at = self.deactivated_at.unwrap_or(now);
         match (user.deactivation.as_ref().map(|deactivation| deactivation.cause), self.status) {
             (Some(DeactivationCause::Import), Some(Status::Active)) => user.reactivate(),
+            (Some(_), Some(Status::Active)) if user.has_lapsed_lock(self.lapsed_until) => return,
             (Some(_), Some(Status::Active)) => {
                 return note(
                     "The user is locked out or deactivated here, and stays so. `anteroom user activate` lifts that.",
