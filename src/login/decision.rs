@@ -65,6 +65,7 @@ pub enum Effect {
     CountFailure,
     WarnOfLastAttempt,
     Lock,
+    ReportLock,
     Unlock,
     NoteUncountedFailure,
     ReportGuessing,

@@ -32,16 +32,19 @@ pub async fn effects(
     let Facts { settings, now, .. } = *facts;
     let (mut user, mut shipment, mut step) = (before.clone(), None, None);
     let (mut account_answer, mut address_answer) = (None, None);
-    let (mut to_admin, mut to_user) = (None, None);
+    let (mut to_admin, mut to_user) = (Vec::new(), None);
 
     for effect in trace.effects() {
         match effect {
             Effect::ClearFailures => user.clear_failures(),
-            Effect::CountFailure => user.failure_count += 1,
+            Effect::CountFailure => {
+                user.failure_count += 1;
+                user.last_failure_at = Some(now);
+            }
             Effect::WarnOfLastAttempt => to_user = letters::last_attempt(settings, &user),
-            Effect::Lock => {
-                user.lock(now);
-                to_admin = Some(letters::lockout(settings, &user, caller.address, now));
+            Effect::Lock => user.lock(now),
+            Effect::ReportLock => {
+                to_admin.push(letters::lockout(settings, &user, caller.address, now));
                 to_user = letters::profile_disabled(settings, &user);
             }
             Effect::Unlock => user.let_lock_lapse(),
@@ -50,7 +53,7 @@ pub async fn effects(
                 user.last_failure_at = Some(now);
             }
             Effect::ReportGuessing => {
-                to_admin = Some(letters::guessing(settings, &user, caller.address))
+                to_admin.push(letters::guessing(settings, &user, caller.address))
             }
             Effect::UpgradeHash(hash) => user.password_hash = Some(hash.clone()),
             Effect::TakeStep(vetted) => step = Some(vetted),

@@ -26,12 +26,20 @@ fn console_page(settings: &Settings, user: &User) -> String {
 }
 
 pub fn lockout(settings: &Settings, user: &User, address: IpAddr, now: Time) -> Letter {
+    let lapse = settings.login.unlock_after.map(|wait| {
+        format!(
+            "The lock lifts itself after {}. Further locks are not mailed\n\
+             until the user has signed in or been reactivated.\n\n",
+            humantime::format_duration(wait)
+        )
+    });
     let body = format!(
         "User {} was deactivated at {now}.\n\
          Reason: {LOCKOUT_REASON}\n\
          The last attempt came from {address}.\n\n\
-         To see the attempts or reactivate the user:\n{}",
+         {}To see the attempts or reactivate the user:\n{}",
         user.id,
+        lapse.unwrap_or_default(),
         console_page(settings, user)
     );
     letter(settings, Recipient::SiteAdmin, &format!("user {} is locked out", user.id), body)
@@ -41,10 +49,10 @@ pub fn guessing(settings: &Settings, user: &User, address: IpAddr) -> Letter {
     let body = format!(
         "User {} has had {} wrong passwords in a row.\n\
          The last came from {address}.\n\n\
-         Lockout does not apply to this user. Until the next correct password,\n\
+         No lock stops this for good. Until the next correct password,\n\
          addresses that never signed in as them get one attempt a minute.\n\n{}",
         user.id,
-        user.uncounted_failures,
+        user.uncounted_failures + user.failure_count,
         console_page(settings, user)
     );
     letter(

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::lockout::SLOW_DOWN_AFTER;
+use super::lockout::{SLOW_DOWN_AFTER, is_disabled, streak};
 use crate::login::decision::Decision;
 use crate::login::facts::{Evidence, Facts, Missing};
 use crate::model::{Code, Method, User};
@@ -38,7 +38,7 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         }
         let reason = format!(
             "after {} wrong passwords in a row, unfamiliar addresses get one attempt a minute",
-            user.uncounted_failures
+            streak(facts, user)
         );
         let remedy = "wait a minute, or sign in from an address that has been used before";
         return Ok(Decision {
@@ -55,10 +55,10 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
     }))
 }
 
-/// A user whom lockout does not protect must still not be guessable without limit.
+/// A user whom lockout does not stop for good must still not be guessable without limit.
 fn slowed_for(facts: &Facts, user: &User) -> Option<Duration> {
     let next_turn = user.last_failure_at? + SLOWED_PACE;
-    let is_slowed =
-        user.uncounted_failures >= SLOW_DOWN_AFTER && !facts.familiar && facts.now < next_turn;
+    let is_guessed_at = streak(facts, user) >= SLOW_DOWN_AFTER && !is_disabled(facts, user);
+    let is_slowed = is_guessed_at && !facts.familiar && facts.now < next_turn;
     is_slowed.then(|| next_turn.since(facts.now))
 }

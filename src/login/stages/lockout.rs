@@ -5,16 +5,15 @@ use crate::login::facts::{Evidence, Facts, Missing};
 use crate::model::{Code, Deactivation, DeactivationCause, Time, User, text};
 use crate::proofs::password::Check;
 
-/// Uncounted wrong passwords in a row after which guessing is slowed (NIST SP 800-63B's 100).
+/// Wrong passwords in a row after which guessing is slowed (NIST SP 800-63B's 100).
 pub const SLOW_DOWN_AFTER: i64 = 100;
 
 pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
     let mut user = facts.user()?.clone();
     let mut effects = Vec::new();
     if let Some(deactivation) = &user.deactivation {
-        let lifts_at = lifts_at(facts, deactivation);
-        if lifts_at.is_none_or(|at| facts.now < at) {
-            return Ok(disabled(deactivation, lifts_at));
+        if is_disabled(facts, &user) {
+            return Ok(disabled(deactivation, lifts_at(facts, deactivation)));
         }
         user.let_lock_lapse();
         effects.push(Effect::Unlock);
@@ -34,6 +33,16 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
     };
     effects.extend(decision.effects);
     Ok(Decision { effects, ..decision })
+}
+
+/// Wrong passwords in a row that no lock will put an end to.
+pub fn streak(facts: &Facts, user: &User) -> i64 {
+    let locks_lapse = facts.settings.login.unlock_after.is_some();
+    user.uncounted_failures + if locks_lapse { user.failure_count } else { 0 }
+}
+
+pub fn is_disabled(facts: &Facts, user: &User) -> bool {
+    !user.is_active() && !user.has_lapsed_lock(facts.settings.login.lapsed_until(facts.now))
 }
 
 fn lifts_at(facts: &Facts, deactivation: &Deactivation) -> Option<Time> {
@@ -64,20 +73,23 @@ fn wrong_password(facts: &Facts, user: &User) -> Decision {
             "send a recovery link, or use `anteroom user set-password`",
         ),
     };
-    let Some(limit) = facts.settings.login.lockout_limit.filter(|_| !user.is_admin()) else {
-        let report =
-            (user.uncounted_failures + 1 == SLOW_DOWN_AFTER).then_some(Effect::ReportGuessing);
+    let login = &facts.settings.login;
+    let report = (streak(facts, user) + 1 == SLOW_DOWN_AFTER).then_some(Effect::ReportGuessing);
+    let Some(limit) = login.lockout_limit.filter(|_| !user.is_admin()) else {
         return Decision::deny(Code::BadCredentials, format!("{what}; not counted"), remedy)
             .recording([Effect::NoteUncountedFailure])
             .recording(report);
     };
     let count = user.failure_count + 1;
-    let (code, consequence) = match limit - count {
-        ..=0 => (Code::ProfileDisabled, Some(Effect::Lock)),
-        1 => (Code::LastAttempt, Some(Effect::WarnOfLastAttempt)),
-        _ => (Code::BadCredentials, None),
+    let (code, lock, mail) = match limit - count {
+        ..=0 => (Code::ProfileDisabled, Some(Effect::Lock), Some(Effect::ReportLock)),
+        1 => (Code::LastAttempt, None, Some(Effect::WarnOfLastAttempt)),
+        _ => (Code::BadCredentials, None, None),
     };
+    let was_locked_before = login.unlock_after.is_some() && user.uncounted_failures >= limit;
     Decision::deny(code, format!("{what}; attempt {count} of {limit}"), remedy)
         .recording([Effect::CountFailure])
-        .recording(consequence)
+        .recording(lock)
+        .recording(mail.filter(|_| !was_locked_before))
+        .recording(report)
 }
