@@ -32,6 +32,8 @@ pub struct UserView {
     pub terms_version: Option<String>,
     pub terms_accepted_at: Option<Time>,
     pub terms_accepted_from: Option<String>,
+    #[serde(skip)]
+    pub is_shut_out: bool,
 }
 
 impl UserView {
@@ -41,6 +43,7 @@ impl UserView {
             |hash: &str| StoredHash::parse(hash).map_or("unreadable", |hash| hash.scheme());
         Self {
             status: user.status(),
+            is_shut_out: user.is_shut_out(),
             user_id: user.id,
             email: user.email,
             authorization_type: user.role,

@@ -53,7 +53,8 @@ impl NewPassword {
         tx.save_user_sparing(before, &user, spared).await?;
         let oldest_kept = user.password_version + 1 - app.settings.password.history as i64;
         tx.forget_passwords_before(user.uid, oldest_kept).await?;
-        if let Some(notice) = letters::password_changed(&app.settings, &user, app.now()) {
+        let shown = app.as_of_now(user.clone());
+        if let Some(notice) = letters::password_changed(&app.settings, &shown, app.now()) {
             tx.queue(notice).await?;
         }
         Ok(user)

@@ -100,11 +100,28 @@ pub fn profile_disabled(settings: &Settings, user: &User) -> Option<Letter> {
     to_user(settings, user, "your profile is disabled", body)
 }
 
+/// For someone who might expect a new password to let them in.
+pub fn lock_stays(settings: &Settings) -> String {
+    let remedy = match settings.login.unlock_after {
+        Some(wait) => format!("The lock lifts itself within {}.", humantime::format_duration(wait)),
+        None => "Please contact the site's administrator.".into(),
+    };
+    format!(
+        "Your profile is disabled after too many wrong passwords, and a new password does not change that. {remedy}"
+    )
+}
+
+fn if_locked(settings: &Settings, user: &User) -> String {
+    let is_locked = !user.is_active() && !user.is_shut_out();
+    if is_locked { lock_stays(settings) + "\n\n" } else { String::new() }
+}
+
 pub fn password_changed(settings: &Settings, user: &User, now: Time) -> Option<Letter> {
     let body = format!(
         "The password of {} was changed at {now}.\n\n\
-         If you did not expect this, contact the site's administrator now.",
-        user.id
+         {}If you did not expect this, contact the site's administrator now.",
+        user.id,
+        if_locked(settings, user)
     );
     to_user(settings, user, "your password was changed", body)
 }
@@ -113,8 +130,9 @@ pub fn recovery(settings: &Settings, user: &User, link: i64) -> Option<Letter> {
     let body = format!(
         "Someone asked to reset the password of {}.\n\
          If it was not you, ignore this mail: nothing has changed.\n\n\
-         To choose a new password, open this link within {} minutes.\nIt works once.",
+         {}To choose a new password, open this link within {} minutes.\nIt works once.",
         user.id,
+        if_locked(settings, user),
         RECOVERY_LINK_LIFETIME.as_secs() / 60
     );
     Some(Letter {

@@ -155,6 +155,11 @@ impl User {
         self.clear_failures();
     }
 
+    /// Inactive by someone's decision, and not by a lock.
+    pub fn is_shut_out(&self) -> bool {
+        self.deactivation.as_ref().is_some_and(|it| it.cause != DeactivationCause::Lockout)
+    }
+
     pub fn has_lapsed_lock(&self, lapsed_until: Option<Time>) -> bool {
         let lock = self.deactivation.as_ref().filter(|it| it.cause == DeactivationCause::Lockout);
         lock.is_some_and(|lock| Some(lock.at) <= lapsed_until)

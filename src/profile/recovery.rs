@@ -15,6 +15,20 @@ use crate::store::{RecoveryLink, Tx};
 const LINKS_PER_HOUR: i64 = 3;
 const TRIES_PER_LINK: i64 = 3;
 
+/// Whom a live link is for.
+pub struct Opened {
+    pub user_id: UserId,
+    pub questions: Vec<Question>,
+    /// A new password lifts no lock.
+    pub is_locked: bool,
+}
+
+pub struct Recovered {
+    /// Where the user was going when they asked for the link.
+    pub return_to: Option<String>,
+    pub is_locked: bool,
+}
+
 /// The reply and its timing are the same whether or not a mail goes out.
 pub async fn request(
     app: &App,
@@ -49,6 +63,9 @@ pub async fn send_link(
     user: &User,
     return_to: Option<&str>,
 ) -> Result<Result<(), &'static str>> {
+    if user.is_shut_out() {
+        return Ok(Err("The user is deactivated. Reactivate them first."));
+    }
     if user.email.is_none() {
         return Ok(Err("The user has no email address."));
     }
@@ -60,7 +77,7 @@ pub async fn send_link(
     let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
     let link =
         tx.add_recovery_link(user.uid, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
-    if let Some(letter) = letters::recovery(&app.settings, user, link) {
+    if let Some(letter) = letters::recovery(&app.settings, &app.as_of_now(user.clone()), link) {
         tx.queue(letter).await?;
     }
     Ok(Ok(()))
@@ -69,30 +86,27 @@ pub async fn send_link(
 async fn open_link(app: &App, token: &Secret) -> Result<(RecoveryLink, User)> {
     let (mut db, hash) = (app.store.read(), TokenHash::of(token.expose()));
     let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
-    let user = db.user(link.user).await?.ok_or(Code::NoLongerValid)?;
-    Ok((link, user))
+    let user = db.user(link.user).await?.filter(|user| !user.is_shut_out());
+    Ok((link, user.ok_or(Code::NoLongerValid)?))
 }
 
 /// Does not use the link up: mail scanners open links.
-pub async fn questions(
-    app: &App,
-    caller: &Caller,
-    token: &Secret,
-) -> Result<(UserId, Vec<Question>)> {
+pub async fn questions(app: &App, caller: &Caller, token: &Secret) -> Result<Opened> {
     refuse_if_blocked(app, caller.address).await?;
     let mut db = app.store.read();
     let (_, user) = open_link(app, token).await?;
-    Ok((user.id, db.answers(user.uid).await?.into_iter().map(|answer| answer.question).collect()))
+    let questions = db.answers(user.uid).await?.into_iter().map(|answer| answer.question).collect();
+    let user = app.as_of_now(user);
+    Ok(Opened { is_locked: !user.is_active(), user_id: user.id, questions })
 }
 
-/// Returns where the user was going when they asked for the link.
 pub async fn complete(
     app: &App,
     caller: &Caller,
     token: &Secret,
     answers: &[Answer],
     password: &Secret,
-) -> Result<Option<String>> {
+) -> Result<Recovered> {
     refuse_if_blocked(app, caller.address).await?;
     let mut pass = app.throttle.enter(caller.address).await?;
     let (link, user) = open_link(app, token).await?;
@@ -110,7 +124,7 @@ pub async fn complete(
     new_password.store(app, &mut tx, &user, None).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller));
     tx.commit().await?;
-    Ok(link.return_to)
+    Ok(Recovered { return_to: link.return_to, is_locked: !app.as_of_now(user).is_active() })
 }
 
 /// A try is spent before the answers are checked, and given back if they are right,

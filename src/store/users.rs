@@ -210,7 +210,9 @@ impl Tx {
         after: &User,
         spared: Option<TokenHash>,
     ) -> Result<()> {
-        let deactivated = before.is_active() && !after.is_active();
+        // Being let back in counts too: an earlier release mailed links to deactivated users.
+        let deactivation_changed = before.deactivation != after.deactivation
+            && (!after.is_active() || before.is_shut_out());
         let signed_out = before.sign_outs != after.sign_outs;
         let new_password = before.password_version != after.password_version;
         if new_password {
@@ -220,7 +222,7 @@ impl Tx {
         if signed_out {
             self.end_flows_of_user(after.uid).await?;
         }
-        if deactivated || new_password || before.email != after.email {
+        if deactivation_changed || new_password || before.email != after.email {
             self.void_recovery_links(after.uid).await?;
         }
         if signed_out || before.account_id != after.account_id {

@@ -1,4 +1,5 @@
 use crate::harness::*;
+use crate::import::import;
 
 on_both_databases!(
     a_link_and_the_answers_set_a_new_password_once,
@@ -6,8 +7,11 @@ on_both_databases!(
     three_wrong_sets_void_a_link_even_in_parallel,
     a_user_gets_three_links_an_hour_and_everyone_the_same_reply,
     recovery_never_reactivates,
+    no_link_works_for_a_user_whom_an_admin_or_an_import_deactivated,
     a_new_password_or_address_voids_links,
 );
+
+const LIMIT_1: &str = "login.max_unsuccessful_attempts = 1";
 
 pub fn token_in(body: &str) -> String {
     body.trim_end().rsplit_once("?token=").unwrap().1.into()
@@ -121,8 +125,8 @@ async fn a_user_gets_three_links_an_hour_and_everyone_the_same_reply(engine: Eng
 }
 
 async fn recovery_never_reactivates(engine: Engine) {
-    let app = TestApp::with_ada(engine, &[]).await;
-    app.run("user deactivate ada").await;
+    let app = TestApp::with_ada(engine, &[LIMIT_1]).await;
+    app.login("ada", "wrong").await.is(403, "007");
     complete(&app, &link(&app).await, json!([]), NEW_PASSWORD).await.is(204, "");
     app.login("ada", NEW_PASSWORD).await.is(403, "007");
 }
@@ -143,4 +147,52 @@ async fn a_new_password_or_address_voids_links(engine: Engine) {
         ["Anteroom: your password was changed"],
         "a link that is void is not sent"
     );
+}
+
+async fn no_link_works_for_a_user_whom_an_admin_or_an_import_deactivated(engine: Engine) {
+    for (was_locked, by_import) in [(false, false), (true, false), (false, true), (true, true)] {
+        let app = TestApp::with_ada(engine, &[LIMIT_1]).await;
+        if was_locked {
+            app.login("ada", "wrong").await.is(403, "007");
+        }
+        let token = link(&app).await;
+        match by_import {
+            true => drop(import(&app, "users", "UserId,UserStatus\nada,Inactive").await),
+            false => drop(app.run("user deactivate ada").await),
+        }
+        ask(&app, "ada").await.is(202, "");
+        assert_has(app.refused("user send-recovery-link ada").await, "Reactivate them first");
+        assert!(app.mail().await.is_empty());
+        complete(&app, &token, json!([]), NEW_PASSWORD).await.is(401, "103");
+        app.run("user activate ada").await;
+        complete(&app, &token, json!([]), NEW_PASSWORD).await.is(401, "103");
+        app.session_of("ada").await;
+    }
+}
+
+#[tokio::test]
+async fn a_locked_user_is_told_that_the_lock_stays() {
+    let lapsing = "login.unlock_after = '15m'";
+    for (setting, wait, told) in [
+        ("", MINUTE, Some("Please contact the site")),
+        (lapsing, MINUTE, Some("The lock lifts itself within 15m.")),
+        (lapsing, 15 * MINUTE, None),
+    ] {
+        let app = TestApp::with_ada(Engine::Sqlite, &[LIMIT_1, setting]).await;
+        app.login("ada", "wrong").await.is(403, "007");
+        app.clock.advance(wait);
+        ask(&app, "ada").await;
+        let invitation = app.mail().await.pop().unwrap().body;
+        let (token, browser) = (token_in(&invitation), Jar::browser(&app));
+        let asked = app.post("/v1/recovery/questions", json!({ "token": token })).await;
+        assert_eq!(asked.json["locked"], json!(told.map(|_| true)));
+        let form = browser.open(&format!("/recovery/complete?token={token}")).await;
+        let page = browser.press(&form, "Change password", &[("new_password", NEW_PASSWORD)]).await;
+        assert_has(&page.html, "Your password is changed.");
+        assert_eq!(page.html.contains("Sign in with the new one"), told.is_none());
+        for text in [invitation, page.html, app.mail().await.pop().unwrap().body] {
+            assert_eq!(text.contains("Your profile is disabled"), told.is_some());
+            assert_has(text, told.unwrap_or("password"));
+        }
+    }
 }

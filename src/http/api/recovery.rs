@@ -21,6 +21,10 @@ pub struct Link {
 #[derive(Serialize, ToSchema)]
 pub struct Questions {
     questions: Vec<Question>,
+    /// Only there when true: the user is locked out, and a new password will not let them in.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    locked: bool,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -56,8 +60,8 @@ pub async fn link_questions(
     caller: Caller,
     Input(body): Input<Link>,
 ) -> Result<Json<Questions>> {
-    let (_, questions) = recovery::questions(&app, &caller, &body.token).await?;
-    Ok(Json(Questions { questions }))
+    let opened = recovery::questions(&app, &caller, &body.token).await?;
+    Ok(Json(Questions { questions: opened.questions, locked: opened.is_locked }))
 }
 
 /// Set a new password with a link and the answers

@@ -10,6 +10,7 @@ use crate::http::common::cookies::Jar;
 use crate::http::common::frame::Frame;
 use crate::http::common::input::{Input, SignedIn};
 use crate::login::{self, Outcome, Prompt};
+use crate::mail::letters;
 use crate::model::error::Result;
 use crate::model::{Caller, UserId};
 
@@ -61,6 +62,10 @@ pub async fn show(
                 user_id: "",
                 signed_in: Some(&session.identity.user_id),
             })
+        }
+        None if notice == Some("locked") => {
+            let text = format!("Your password is changed. {}", letters::lock_stays(&app.settings));
+            page(&frame.noting(notice, &[("locked", &text)]), "")
         }
         None => page(&frame.noting(notice, &NOTICES), ""),
     }

@@ -12,7 +12,7 @@ use crate::http::common::frame::Frame;
 use crate::http::common::input::Input;
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, Question, Secret};
-use crate::profile::recovery;
+use crate::profile::recovery::{self, Opened, Recovered};
 
 #[derive(Template)]
 #[template(path = "pages/recovery.html")]
@@ -62,7 +62,7 @@ fn ask_again(frame: Frame, error: Error) -> Response {
 
 async fn link_page(app: &App, caller: &Caller, token: &Secret, error: Option<Error>) -> Response {
     match recovery::questions(app, caller, token).await {
-        Ok((user_id, questions)) => {
+        Ok(Opened { user_id, questions, .. }) => {
             let frame = &Frame::new(app).showing(error);
             frame.send(&LinkPage {
                 frame,
@@ -97,8 +97,9 @@ pub async fn submit_link(
         recovery::complete(&app, &caller, &token, &form.answers(), &form.new_password()?).await
     };
     Ok(match completed.await {
-        Ok(return_to) => {
-            Frame::new(&app).returning_to(return_to.as_deref()).redirect("/login?notice=recovered")
+        Ok(Recovered { return_to, is_locked }) => {
+            let onward = if is_locked { "/login?notice=locked" } else { "/login?notice=recovered" };
+            Frame::new(&app).returning_to(return_to.as_deref()).redirect(onward)
         }
         Err(error) => link_page(&app, &caller, &token, Some(error)).await,
     })
