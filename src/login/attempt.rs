@@ -11,7 +11,7 @@ use super::refuse_if_blocked;
 use super::report::Report;
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{Caller, Code};
+use crate::model::{Caller, Code, UserKey};
 use crate::runtime::throttle::Pass;
 use crate::store::{Tx, Who};
 
@@ -28,9 +28,9 @@ impl<'a> Attempt<'a> {
         Self { app, caller, started: Instant::now(), pass: None, report: Report::at("throttle") }
     }
 
-    pub async fn enter(&mut self) -> Result<()> {
+    pub async fn enter(&mut self, user: Option<&UserKey>) -> Result<()> {
         let Self { app, caller, .. } = *self;
-        match app.throttle.enter(caller.address).await {
+        match app.throttle.enter(caller.address, user).await {
             Ok(pass) => self.pass = Some(pass),
             Err(throttled @ Error::Throttled { .. }) => {
                 // A block still comes first; the throttle only spares us its cost.

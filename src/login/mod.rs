@@ -34,7 +34,7 @@ use self::issue::Issuer;
 use self::pipeline::Scope;
 use crate::app::App;
 use crate::model::error::Result;
-use crate::model::{Caller, Code, Secret, TokenHash, Uid, User, UserKey};
+use crate::model::{Caller, Code, Secret, Session, TokenHash, User, UserKey};
 use crate::store::Who;
 
 /// The program that a login comes from.
@@ -57,9 +57,10 @@ pub async fn sign_in(
     let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
     let mut attempt = Attempt::new(app, caller);
     let result = Box::pin(async {
-        attempt.enter().await?;
+        let key = UserKey::of(user_id);
+        attempt.enter(Some(&key)).await?;
         let issuer = Issuer { app, caller, client, spent: None, return_to };
-        let who = Who::Typed(UserKey::of(user_id));
+        let who = Who::Typed(key);
         log_in(&mut attempt, who, Evidence::Password(password), issuer).await
     })
     .await;
@@ -76,7 +77,7 @@ pub async fn complete(
 ) -> Result<Outcome> {
     let mut attempt = Attempt::new(app, caller);
     let result = Box::pin(async {
-        attempt.enter().await?;
+        attempt.enter(None).await?;
         attempt.report.stage = "ticket";
         let (ticket, user) = claim.open(app).await?;
         attempt.report.user = Some(user.id);
@@ -118,14 +119,14 @@ async fn log_in(
 pub async fn confirm_password(
     app: &App,
     caller: &Caller,
-    user: Uid,
+    session: &Session,
     password: Secret,
 ) -> Result<User> {
     let mut attempt = Attempt::new(app, caller);
     let result = async {
-        attempt.enter().await?;
+        attempt.enter(Some(&session.identity.user_id.key())).await?;
         let (tx, _, recorded) = attempt
-            .decide(Who::Known(user), Evidence::Password(password), Scope::IdentityOnly)
+            .decide(Who::Known(session.user), Evidence::Password(password), Scope::IdentityOnly)
             .await?;
         tx.commit().await?;
         Ok(recorded.user)

@@ -13,8 +13,8 @@ pub async fn change(
     current: Secret,
     new: &Secret,
 ) -> Result<()> {
-    let user = login::confirm_password(app, caller, session.user, current).await?;
-    let _pass = app.throttle.enter(caller.address).await?;
+    let user = login::confirm_password(app, caller, session, current).await?;
+    let _pass = app.throttle.enter(caller.address, None).await?;
     let new_password = NewPassword::vet(app, &user, new).await?;
 
     let mut tx = app.store.begin().await?;

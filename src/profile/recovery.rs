@@ -38,7 +38,7 @@ pub async fn request(
 ) -> Result<()> {
     let started = Instant::now();
     refuse_if_blocked(app, caller.address).await?;
-    let pass = app.throttle.enter(caller.address).await?;
+    let pass = app.throttle.enter(caller.address, None).await?;
     let mut tx = app.store.begin().await?;
     if let Some(user) = tx.lock_user_called(&UserKey::of(user_id)).await?
         && send_link(app, &mut tx, &user, return_to).await?.is_ok()
@@ -108,7 +108,7 @@ pub async fn complete(
     password: &Secret,
 ) -> Result<Recovered> {
     refuse_if_blocked(app, caller.address).await?;
-    let mut pass = app.throttle.enter(caller.address).await?;
+    let mut pass = app.throttle.enter(caller.address, None).await?;
     let (link, user) = open_link(app, token).await?;
     if let Err(refusal) = try_answers(app, caller, &link, &user, answers).await? {
         pass.count_failure();

@@ -2,4 +2,5 @@
 
 pub mod metrics;
 pub mod pool;
+mod tally;
 pub mod throttle;

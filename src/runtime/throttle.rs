@@ -4,6 +4,7 @@
 //! So parallel guesses cannot overshoot the limit, and parallel right passwords all pass.
 
 use std::collections::{HashMap, VecDeque};
+use std::hash::{BuildHasher, RandomState};
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,8 +12,9 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tokio::sync::{Notify, Semaphore, SemaphorePermit};
 
+use super::tally::{Tally, Target};
 use crate::model::error::{Error, Fault, Result};
-use crate::model::{Clock, Time, network};
+use crate::model::{Clock, Time, UserKey, network};
 
 const WINDOW: Duration = Duration::from_mins(1);
 const MAX_ADDRESSES: usize = 50_000;
@@ -23,21 +25,48 @@ pub struct Throttle {
     /// For those who wait behind their own address, so that one address cannot take every place.
     waiting_room: Semaphore,
     buckets: Mutex<HashMap<IpAddr, Bucket>>,
+    hasher: RandomState,
     clock: Clock,
 }
 
-#[derive(Default)]
 struct Bucket {
-    failures: VecDeque<Time>,
-    under_way: usize,
+    failures: VecDeque<(Time, Target)>,
+    failed: Tally,
+    /// As if every attempt under way had failed too.
+    at_worst: Tally,
     /// Made when the first attempt has to wait.
     vacancy: Option<Arc<Notify>>,
     refusal_noted_at: Option<Time>,
 }
 
 impl Bucket {
+    fn new(limit: usize) -> Self {
+        Self {
+            failures: VecDeque::new(),
+            failed: Tally::new(limit),
+            at_worst: Tally::new(limit),
+            vacancy: None,
+            refusal_noted_at: None,
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.at_worst.total() == self.failed.total()
+    }
+
     fn forget_old(&mut self, now: Time) {
-        while self.failures.pop_front_if(|at| *at + WINDOW <= now).is_some() {}
+        while let Some((_, target)) = self.failures.pop_front_if(|(at, _)| *at + WINDOW <= now) {
+            self.failed.remove(target);
+            self.at_worst.remove(target);
+        }
+    }
+
+    /// Until the oldest failure that stands in the way is forgotten.
+    fn wait(&self, now: Time) -> Duration {
+        let refuses_all = self.failed.refuses(None);
+        let oldest =
+            self.failures.iter().find(|(_, it)| refuses_all || self.failed.is_repeating(*it));
+        oldest.map_or(WINDOW, |(at, _)| (*at + WINDOW).since(now))
     }
 }
 
@@ -45,6 +74,7 @@ impl Bucket {
 pub struct Pass<'a> {
     throttle: &'a Throttle,
     address: IpAddr,
+    target: Target,
     failed: bool,
     _place: Option<SemaphorePermit<'a>>,
 }
@@ -56,27 +86,33 @@ impl Throttle {
             places: Semaphore::new(max_under_way),
             waiting_room: Semaphore::new(max_under_way),
             buckets: Mutex::default(),
+            hasher: RandomState::new(),
             clock,
         }
     }
 
-    pub async fn enter(&self, address: IpAddr) -> Result<Pass<'_>> {
+    pub async fn enter(&self, address: IpAddr, user: Option<&UserKey>) -> Result<Pass<'_>> {
+        let target = user.map(|key| self.hasher.hash_one(key));
         let address = network::subscriber(address);
         let overload = |_| Fault::of("overload", "password.max_queue logins are already waiting");
         let mut seat = None;
-        while let Some(vacancy) = self.reserve(address)? {
+        while let Some(vacancy) = self.reserve(address, target)? {
             if seat.is_none() {
                 seat = Some(self.waiting_room.try_acquire().map_err(overload)?);
             }
             vacancy.await;
         }
-        let mut pass = Pass { throttle: self, address, failed: false, _place: None };
+        let mut pass = Pass { throttle: self, address, target, failed: false, _place: None };
         pass._place = Some(self.places.try_acquire().map_err(overload)?);
         Ok(pass)
     }
 
     /// `Some` is what to wait for before trying again.
-    fn reserve(&self, address: IpAddr) -> Result<Option<impl Future<Output = ()> + use<>>> {
+    fn reserve(
+        &self,
+        address: IpAddr,
+        target: Target,
+    ) -> Result<Option<impl Future<Output = ()> + use<>>> {
         if self.limit == 0 {
             return Ok(None);
         }
@@ -85,15 +121,13 @@ impl Throttle {
         if buckets.len() >= MAX_ADDRESSES {
             make_room(&mut buckets, now);
         }
-        let bucket = buckets.entry(address).or_default();
+        let bucket = buckets.entry(address).or_insert_with(|| Bucket::new(self.limit));
         bucket.forget_old(now);
-        if let Some(oldest) =
-            bucket.failures.front().filter(|_| bucket.failures.len() >= self.limit)
-        {
-            return Err(Error::Throttled { retry_after: (*oldest + WINDOW).since(now) });
+        if bucket.failed.refuses(target) {
+            return Err(Error::Throttled { retry_after: bucket.wait(now) });
         }
-        if bucket.failures.len() + bucket.under_way < self.limit {
-            bucket.under_way += 1;
+        if !bucket.at_worst.refuses(target) {
+            bucket.at_worst.add(target);
             return Ok(None);
         }
         // Enabled under the lock, so that no vacancy is missed.
@@ -119,7 +153,7 @@ impl Throttle {
 /// Keeps the half with the most failures, so that new addresses cannot wash out a throttled one.
 fn make_room(buckets: &mut HashMap<IpAddr, Bucket>, now: Time) {
     let mut idle = Vec::new();
-    for (address, bucket) in buckets.iter_mut().filter(|(_, bucket)| bucket.under_way == 0) {
+    for (address, bucket) in buckets.iter_mut().filter(|(_, bucket)| bucket.is_idle()) {
         bucket.forget_old(now);
         idle.push((bucket.failures.len(), *address));
     }
@@ -141,16 +175,18 @@ impl Drop for Pass<'_> {
     fn drop(&mut self) {
         let mut buckets = self.throttle.buckets.lock();
         let Some(bucket) = buckets.get_mut(&self.address) else { return };
-        bucket.under_way -= 1;
         if self.failed {
-            bucket.failures.push_back(self.throttle.clock.now());
+            bucket.failures.push_back((self.throttle.clock.now(), self.target));
+            bucket.failed.add(self.target);
+        } else {
+            bucket.at_worst.remove(self.target);
         }
         match &bucket.vacancy {
-            Some(vacancy) if bucket.under_way == 0 => vacancy.notify_waiters(),
+            Some(vacancy) if bucket.is_idle() => vacancy.notify_waiters(),
             Some(vacancy) => vacancy.notify_one(),
             None => {}
         }
-        if bucket.under_way == 0 && bucket.failures.is_empty() {
+        if bucket.at_worst.total() == 0 {
             buckets.remove(&self.address);
         }
     }
@@ -165,10 +201,10 @@ mod tests {
         use futures_util::FutureExt;
         let throttle = Throttle::new(1, 5, Clock::manual(0));
         let mut flood: Vec<_> =
-            (0..20).map(|_| Box::pin(throttle.enter([203, 0, 113, 9].into()))).collect();
+            (0..20).map(|_| Box::pin(throttle.enter([203, 0, 113, 9].into(), None))).collect();
         let polled: Vec<_> = flood.iter_mut().map(|attempt| attempt.now_or_never()).collect();
         assert_eq!(polled.iter().filter(|result| result.is_none()).count(), 5);
-        assert!(throttle.enter([198, 51, 100, 1].into()).await.is_ok());
+        assert!(throttle.enter([198, 51, 100, 1].into(), None).await.is_ok());
     }
 
     #[tokio::test]
@@ -176,12 +212,12 @@ mod tests {
         let throttle = Throttle::new(3, 10, Clock::manual(0));
         let guesser = IpAddr::from([203, 0, 113, 9]);
         for _ in 0..3 {
-            throttle.enter(guesser).await.unwrap().count_failure();
+            throttle.enter(guesser, None).await.unwrap().count_failure();
         }
         for other in 0..3 * MAX_ADDRESSES as u32 {
-            throttle.enter(other.to_be_bytes().into()).await.unwrap().count_failure();
+            throttle.enter(other.to_be_bytes().into(), None).await.unwrap().count_failure();
         }
         assert!(throttle.buckets.lock().len() <= MAX_ADDRESSES);
-        assert!(matches!(throttle.enter(guesser).await, Err(Error::Throttled { .. })));
+        assert!(matches!(throttle.enter(guesser, None).await, Err(Error::Throttled { .. })));
     }
 }

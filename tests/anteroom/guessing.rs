@@ -163,3 +163,23 @@ async fn a_forwarding_header_from_an_untrusted_peer_is_logged_once() {
     }
     assert_eq!(server.process.log().matches("not in server.trusted_proxies").count(), 1);
 }
+
+#[tokio::test]
+async fn a_stale_script_does_not_shut_out_its_office() {
+    for stale in ["bo", "nobody"] {
+        let settings = "throttle.failures_per_minute = 5\nlogin.max_unsuccessful_attempts = 0";
+        let app = TestApp::with_ada(Engine::Sqlite, &[settings]).await;
+        app.add_admin("bo").await;
+        app.login("ada", "a typo").await.is(401, "004");
+        app.clock.advance(10 * SECOND);
+        let spellings = [stale.to_owned(), format!(" {}", stale.to_uppercase())];
+        let script = together((0..40).map(|n| app.login(&spellings[n % 2], "old"))).await;
+        assert_eq!(tally(&script), [("004", 5), ("101", 35)], "{stale}");
+        assert_eq!(app.login(stale, PASSWORD).await.is(429, "101").header("retry-after"), "60");
+        app.session_of("ada").await;
+
+        let others = together((0..20).map(|n| app.login(&format!("user{n}"), "wrong"))).await;
+        assert_eq!(tally(&others), [("004", 4), ("101", 16)]);
+        assert_eq!(app.login("ada", PASSWORD).await.is(429, "101").header("retry-after"), "50");
+    }
+}
