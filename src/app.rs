@@ -11,6 +11,7 @@ use crate::model::error::Fault;
 use crate::model::{Clock, Time, User};
 use crate::proofs::password::Hasher;
 use crate::runtime::metrics::Metrics;
+use crate::runtime::refusals::Refusals;
 use crate::runtime::throttle::Throttle;
 use crate::settings::Settings;
 use crate::store::{DatabaseProbe, Store};
@@ -22,6 +23,7 @@ pub struct App {
     pub cache: Cache,
     pub hasher: Hasher,
     pub throttle: Throttle,
+    pub refusals: Refusals,
     pub erp: Option<Erp>,
     pub courier: Option<Courier>,
     pub metrics: Arc<Metrics>,
@@ -43,6 +45,7 @@ impl App {
                 settings.password.max_queue,
                 clock.clone(),
             ),
+            refusals: Refusals::new(clock.clone()),
             erp: Erp::new(&settings.erp, clock.clone(), Arc::clone(&metrics)),
             courier: None,
             database_probe: DatabaseProbe::default(),

@@ -20,8 +20,15 @@ pub async fn authorize(
     {
         return Ok(Actor { name: format!("api-key:{name}"), caller: Some(caller) });
     }
-    let identity = &login::authenticate(app, caller.address, sessions).await?.identity;
+    let session =
+        login::authenticate(app, caller.address, sessions).await.inspect_err(|error| {
+            if error.code() == Code::NoLongerValid {
+                app.refusals.note(&caller, None, "no valid API key or session for an admin route");
+            }
+        })?;
+    let identity = &session.identity;
     if !identity.is_admin() {
+        app.refusals.note(&caller, Some(&identity.user_id), "not an admin");
         return Err(Error::refused(Code::NotAllowed, "Only an Internal_Admin may administer."));
     }
     Ok(Actor { name: identity.user_id.to_string(), caller: Some(caller) })

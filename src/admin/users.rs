@@ -160,7 +160,8 @@ pub async fn add(
         return Err(taken());
     }
     if let Some(password) = password {
-        user.password_hash = Some(NewPassword::vet(app, &user, password).await?.hash);
+        user.password_hash =
+            Some(NewPassword::vet(app, actor.caller.as_ref(), &user, password).await?.hash);
     }
     let mut tx = app.store.begin().await?;
     if !tx.add_user(&user).await? {
@@ -180,7 +181,7 @@ pub async fn change(
     let mut new_password = None;
     if let UserChange::SetPassword(password) = &change {
         let user = load(app, user_id).await?;
-        new_password = Some(NewPassword::vet(app, &user, password).await?);
+        new_password = Some(NewPassword::vet(app, actor.caller.as_ref(), &user, password).await?);
     }
 
     if let UserChange::Edit(profile) = &change {

@@ -58,7 +58,11 @@ impl Claim {
 /// What a flow is waiting for. Asking does not use its ticket up.
 pub async fn pending(app: &App, caller: &Caller, claim: &Claim) -> Result<Prompt> {
     refuse_if_blocked(app, caller.address).await?;
-    let (ticket, user) = claim.open(app).await?;
+    let (ticket, user) = claim.open(app).await.inspect_err(|error| {
+        if error.code() == Code::NoLongerValid && !claim.is_empty() {
+            app.refusals.note(caller, None, "a login in progress that is no longer valid");
+        }
+    })?;
     Ok(Prompt::new(&app.settings, &mut app.store.read(), &user, ticket).await?)
 }
 

@@ -3,7 +3,7 @@
 use crate::app::App;
 use crate::mail::letters;
 use crate::model::error::{Error, Result};
-use crate::model::{Secret, TokenHash, User};
+use crate::model::{Caller, Secret, TokenHash, User};
 use crate::store::Tx;
 
 /// A password that has met the rules and been hashed, outside any transaction.
@@ -14,7 +14,21 @@ pub struct NewPassword {
 }
 
 impl NewPassword {
-    pub async fn vet(app: &App, user: &User, password: &Secret) -> Result<Self> {
+    /// Logs a refusal if there is a `caller`. A login has its own line, and a command its output.
+    pub async fn vet(
+        app: &App,
+        caller: Option<&Caller>,
+        user: &User,
+        password: &Secret,
+    ) -> Result<Self> {
+        let vetted = Self::judge(app, user, password).await;
+        if let (Some(caller), Err(Error::Refused { .. })) = (caller, &vetted) {
+            app.refusals.note(caller, Some(&user.id), "a new password that breaks a rule");
+        }
+        vetted
+    }
+
+    async fn judge(app: &App, user: &User, password: &Secret) -> Result<Self> {
         let personal = [
             Some(user.id.to_string()),
             user.email.clone(),

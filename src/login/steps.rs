@@ -45,7 +45,7 @@ impl Completion {
             ))),
             Self::Answers(answers) => vet_answers(app, user, answers).await.map(Vetted::Answers),
             Self::Password(password) => {
-                NewPassword::vet(app, user, password).await.map(Vetted::Password)
+                NewPassword::vet(app, None, user, password).await.map(Vetted::Password)
             }
         }
     }

@@ -15,7 +15,7 @@ pub async fn change(
 ) -> Result<()> {
     let user = login::confirm_password(app, caller, session, current).await?;
     let _pass = app.throttle.enter(caller.address, None).await?;
-    let new_password = NewPassword::vet(app, &user, new).await?;
+    let new_password = NewPassword::vet(app, Some(caller), &user, new).await?;
 
     let mut tx = app.store.begin().await?;
     let user = tx.lock_user(session.user).await?.ok_or(Code::NoLongerValid)?;

@@ -83,18 +83,26 @@ pub async fn send_link(
     Ok(Ok(()))
 }
 
-async fn open_link(app: &App, token: &Secret) -> Result<(RecoveryLink, User)> {
+fn dead_link(app: &App, caller: &Caller) -> Error {
+    app.refusals.note(caller, None, "a recovery link that is no longer valid");
+    Code::NoLongerValid.into()
+}
+
+async fn open_link(app: &App, caller: &Caller, token: &Secret) -> Result<(RecoveryLink, User)> {
     let (mut db, hash) = (app.store.read(), TokenHash::of(token.expose()));
-    let link = db.live_recovery_link(hash, app.now()).await?.ok_or(Code::NoLongerValid)?;
-    let user = db.user(link.user).await?.filter(|user| !user.is_shut_out());
-    Ok((link, user.ok_or(Code::NoLongerValid)?))
+    if let Some(link) = db.live_recovery_link(hash, app.now()).await?
+        && let Some(user) = db.user(link.user).await?.filter(|user| !user.is_shut_out())
+    {
+        return Ok((link, user));
+    }
+    Err(dead_link(app, caller))
 }
 
 /// Does not use the link up: mail scanners open links.
 pub async fn questions(app: &App, caller: &Caller, token: &Secret) -> Result<Opened> {
     refuse_if_blocked(app, caller.address).await?;
     let mut db = app.store.read();
-    let (_, user) = open_link(app, token).await?;
+    let (_, user) = open_link(app, caller, token).await?;
     let questions = db.answers(user.uid).await?.into_iter().map(|answer| answer.question).collect();
     let user = app.as_of_now(user);
     Ok(Opened { is_locked: !user.is_active(), user_id: user.id, questions })
@@ -109,17 +117,17 @@ pub async fn complete(
 ) -> Result<Recovered> {
     refuse_if_blocked(app, caller.address).await?;
     let mut pass = app.throttle.enter(caller.address, None).await?;
-    let (link, user) = open_link(app, token).await?;
+    let (link, user) = open_link(app, caller, token).await?;
     if let Err(refusal) = try_answers(app, caller, &link, &user, answers).await? {
         pass.count_failure();
         return Err(refusal);
     }
-    let new_password = NewPassword::vet(app, &user, password).await?;
+    let new_password = NewPassword::vet(app, Some(caller), &user, password).await?;
 
     let mut tx = app.store.begin().await?;
     let user = tx.lock_user(user.uid).await?.ok_or(Code::NoLongerValid)?;
     if tx.is_recovery_link_void(link.id).await? {
-        return Err(Code::NoLongerValid.into());
+        return Err(dead_link(app, caller));
     }
     new_password.store(app, &mut tx, &user, None).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "recovery.complete", &user.id, caller));
@@ -141,7 +149,8 @@ async fn try_answers(
         return Ok(Ok(()));
     }
     let mut tx = app.store.begin().await?;
-    let tries_left = tx.add_recovery_tries(link.id, -1).await?.ok_or(Code::NoLongerValid)?;
+    let tries_left =
+        tx.add_recovery_tries(link.id, -1).await?.ok_or_else(|| dead_link(app, caller))?;
     tx.commit().await?;
 
     let right = all_right(app, &stored, given).await?;

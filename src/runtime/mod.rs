@@ -2,5 +2,6 @@
 
 pub mod metrics;
 pub mod pool;
+pub mod refusals;
 mod tally;
 pub mod throttle;

@@ -43,3 +43,4 @@ mod sessions;
 mod settings;
 mod steps;
 mod support_desk;
+mod traces;

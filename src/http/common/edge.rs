@@ -71,11 +71,14 @@ async fn handle(
     request_id: String,
 ) -> axum::response::Result<Response> {
     let address = client_ip::of_request(&request, &app.settings.server.trusted_proxies)?;
-    request.extensions_mut().insert(Caller { address, request_id });
+    let caller = Caller { address, request_id };
     if request.method().is_safe() {
+        request.extensions_mut().insert(caller);
         return Ok(next.run(request).await);
     }
-    cross_site::refuse_foreign(&app.settings.server, request.headers())?;
+    cross_site::refuse_foreign(&app.settings.server, request.headers())
+        .inspect_err(|_| app.refusals.note(&caller, None, "a post from another site"))?;
+    request.extensions_mut().insert(caller);
     let (head, body) = request.into_parts();
     let request = Request::from_parts(head, read_body(body).await?.into());
     // A task of its own, because hyper drops a handler whose client has gone: hanging up must not dodge the count.
