@@ -23,6 +23,8 @@ pub struct App {
     pub cache: Cache,
     pub hasher: Hasher,
     pub throttle: Throttle,
+    /// Counts every request for a recovery link as a failure.
+    pub recovery_throttle: Throttle,
     pub refusals: Refusals,
     pub erp: Option<Erp>,
     pub courier: Option<Courier>,
@@ -37,14 +39,15 @@ impl App {
         let store = Store::open(&settings.database, clock.clone()).await?;
         let metrics = Arc::new(Metrics::new());
         let transport = Transport::smtp(&settings.mail)?;
+        let throttle = || {
+            let limit = settings.login.failures_per_minute;
+            Throttle::new(limit, settings.password.max_queue, clock.clone())
+        };
         let app = Self {
             cache: Cache::new(store.clone(), clock.clone(), &settings.session),
             hasher: Hasher::start(&settings.password)?,
-            throttle: Throttle::new(
-                settings.login.failures_per_minute,
-                settings.password.max_queue,
-                clock.clone(),
-            ),
+            throttle: throttle(),
+            recovery_throttle: throttle(),
             refusals: Refusals::new(clock.clone()),
             erp: Erp::new(&settings.erp, clock.clone(), Arc::clone(&metrics)),
             courier: None,

@@ -89,6 +89,7 @@ ALTER TABLE tickets
 ALTER TABLE recovery_links RENAME COLUMN user_key TO user_uid;
 ALTER TABLE recovery_links
     ALTER COLUMN user_uid TYPE BYTEA USING uid_of(user_uid),
+    ADD COLUMN by_admin BOOLEAN NOT NULL DEFAULT FALSE,
     ADD FOREIGN KEY (user_uid) REFERENCES users (uid);
 
 DROP FUNCTION uid_of;

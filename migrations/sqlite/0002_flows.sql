@@ -124,7 +124,8 @@ CREATE TABLE recovery_links (
     token_hash BLOB UNIQUE,
     expires_at BIGINT,
     tries_left BIGINT NOT NULL,
-    void BOOLEAN NOT NULL DEFAULT FALSE
+    void BOOLEAN NOT NULL DEFAULT FALSE,
+    by_admin BOOLEAN NOT NULL DEFAULT FALSE
 );
 -- A queued mail may name a link that is gone. Its number must never be given to another user's.
 UPDATE sqlite_sequence SET name = 'recovery_links' WHERE name = 'old_recovery_links';

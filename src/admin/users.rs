@@ -9,7 +9,7 @@ use crate::model::{
     AccountId, AddressNumber, Code, DeactivationCause, Secret, Status, Time, User, UserId, UserKey,
     text,
 };
-use crate::profile::recovery;
+use crate::profile::recovery::{self, Asker};
 use crate::proofs::password::StoredHash;
 use crate::store::{UserFilter, Window};
 
@@ -212,7 +212,7 @@ pub async fn change(
             "user.reset_questions"
         }
         UserChange::SendRecoveryLink => {
-            recovery::send_link(app, tx, &user, None).await?.map_err(Error::conflict)?;
+            recovery::send_link(app, tx, &user, Asker::Admin).await?.map_err(Error::conflict)?;
             "user.send_recovery_link"
         }
         UserChange::EndSessions => {

@@ -10,6 +10,7 @@ use crate::model::error::{Error, Result};
 use crate::model::{
     AuditEntry, Caller, Code, Question, Secret, StoredAnswer, TokenHash, User, UserId, UserKey,
 };
+use crate::runtime::throttle::Pass;
 use crate::store::{RecoveryLink, Tx};
 
 const LINKS_PER_HOUR: i64 = 3;
@@ -38,10 +39,14 @@ pub async fn request(
 ) -> Result<()> {
     let started = Instant::now();
     refuse_if_blocked(app, caller.address).await?;
-    let pass = app.throttle.enter(caller.address, None).await?;
+    let pass = admit_request(app, caller).await.inspect_err(|error| {
+        if error.code() == Code::TooManyAttempts {
+            app.refusals.note(caller, None, "too many requests for recovery links");
+        }
+    })?;
     let mut tx = app.store.begin().await?;
     if let Some(user) = tx.lock_user_called(&UserKey::of(user_id)).await?
-        && send_link(app, &mut tx, &user, return_to).await?.is_ok()
+        && send_link(app, &mut tx, &user, Asker::Anyone { return_to }).await?.is_ok()
     {
         tx.add_to_audit(&AuditEntry::new(
             app.now(),
@@ -56,12 +61,25 @@ pub async fn request(
     Ok(())
 }
 
+async fn admit_request<'a>(app: &'a App, caller: &Caller) -> Result<Pass<'a>> {
+    app.recovery_throttle.enter(caller.address, None).await?.count_failure();
+    app.throttle.enter(caller.address, None).await
+}
+
+pub enum Asker<'a> {
+    Anyone {
+        return_to: Option<&'a str>,
+    },
+    /// Nobody else can use up an admin's links.
+    Admin,
+}
+
 /// The inner error says why no link was sent. `tx` must hold the user's lock.
 pub async fn send_link(
     app: &App,
     tx: &mut Tx,
     user: &User,
-    return_to: Option<&str>,
+    asker: Asker<'_>,
 ) -> Result<Result<(), &'static str>> {
     if user.is_shut_out() {
         return Ok(Err("The user is deactivated. Reactivate them first."));
@@ -69,14 +87,20 @@ pub async fn send_link(
     if user.email.is_none() {
         return Ok(Err("The user has no email address."));
     }
-    if tx.recovery_links_since(user.uid, app.now() - Duration::from_hours(1)).await?
-        >= LINKS_PER_HOUR
+    let (by_admin, return_to) = match asker {
+        Asker::Anyone { return_to } => (false, return_to),
+        Asker::Admin => (true, None),
+    };
+    if !by_admin
+        && tx.recovery_links_since(user.uid, app.now() - Duration::from_hours(1)).await?
+            >= LINKS_PER_HOUR
     {
         return Ok(Err("The user has had three links within the hour."));
     }
     let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
-    let link =
-        tx.add_recovery_link(user.uid, return_to.as_deref(), TRIES_PER_LINK, app.now()).await?;
+    let link = tx
+        .add_recovery_link(user.uid, return_to.as_deref(), by_admin, TRIES_PER_LINK, app.now())
+        .await?;
     if let Some(letter) = letters::recovery(&app.settings, &app.as_of_now(user.clone()), link) {
         tx.queue(letter).await?;
     }

@@ -30,10 +30,16 @@ impl Db {
         .await
     }
 
+    /// Those that an admin sent do not count.
     pub async fn recovery_links_since(&mut self, user: Uid, since: Time) -> Result<i64> {
-        sql!("SELECT COUNT(*) AS count FROM recovery_links WHERE user_uid = $1 AND requested_at > $2", user, since)
-            .one(self, |row| row.get("count"))
-            .await
+        sql!(
+            "SELECT COUNT(*) AS count FROM recovery_links
+             WHERE user_uid = $1 AND requested_at > $2 AND NOT by_admin",
+            user,
+            since
+        )
+        .one(self, |row| row.get("count"))
+        .await
     }
 }
 
@@ -42,14 +48,16 @@ impl Tx {
         &mut self,
         user: Uid,
         return_to: Option<&str>,
+        by_admin: bool,
         tries: i64,
         now: Time,
     ) -> Result<i64> {
         sql!(
-            "INSERT INTO recovery_links (user_uid, return_to, tries_left, requested_at)
-             VALUES ($1, $2, $3, $4) RETURNING id",
+            "INSERT INTO recovery_links (user_uid, return_to, by_admin, tries_left, requested_at)
+             VALUES ($1, $2, $3, $4, $5) RETURNING id",
             user,
             return_to,
+            by_admin,
             tries,
             now
         )

@@ -7,6 +7,7 @@ on_both_databases!(
     three_wrong_sets_void_a_link_even_in_parallel,
     a_user_gets_three_links_an_hour_and_everyone_the_same_reply,
     recovery_never_reactivates,
+    an_admins_link_always_goes_and_uses_up_none_of_the_users,
     no_link_works_for_a_user_whom_an_admin_or_an_import_deactivated,
     a_new_password_or_address_voids_links,
 );
@@ -195,4 +196,33 @@ async fn a_locked_user_is_told_that_the_lock_stays() {
             assert_has(text, told.unwrap_or("password"));
         }
     }
+}
+
+async fn an_admins_link_always_goes_and_uses_up_none_of_the_users(engine: Engine) {
+    let app = TestApp::with_ada(engine, &[]).await;
+    for expected in [4 + 3, 4] {
+        for _ in 0..4 {
+            app.run("user send-recovery-link ada").await;
+        }
+        together((0..4).map(|_| app.post("/v1/recovery", json!({ "user_id": "ada" })))).await;
+        assert_eq!(app.mail().await.len(), expected);
+    }
+}
+
+#[tokio::test]
+async fn requests_are_throttled_per_address_and_apart_from_logins() {
+    let app = TestApp::with_ada(Engine::Sqlite, &["throttle.failures_per_minute = 4"]).await;
+    let request = |user: &str| app.post("/v1/recovery", json!({ "user_id": user }));
+    let replies = together((0..10).map(|n| request(&format!("user{n}")))).await;
+    assert_eq!(tally(&replies), [("", 4), ("101", 6)]);
+    assert_eq!(request("ada").await.is(429, "101").header("retry-after"), "60");
+    let page = app.request("POST", "/recovery").form(&[("user_id", "ada")]).await;
+    assert_has(page.text, "Code 101");
+    assert!(app.mail().await.is_empty());
+
+    app.session_of("ada").await;
+    request("ada").peer("203.0.113.66").await.is(202, "");
+    app.clock.advance(MINUTE);
+    request("ada").await.is(202, "");
+    assert_eq!(app.mail().await.len(), 2);
 }
