@@ -4,6 +4,13 @@ use zxcvbn::Score;
 
 use crate::model::Secret;
 
+/// zxcvbn's look-alikes, for each letter that has several.
+const LOOK_ALIKES: [&str; 7] = ["4@", "({[<", "69", "1!|", "1|7", "$5", "+7"];
+/// Each of these stands for two letters.
+const AMBIGUOUS: [char; 3] = ['1', '|', '7'];
+/// In the unit of `work`: about the time of one hash.
+const BUDGET: usize = 150_000;
+
 pub fn weaknesses(password: &str, min_length: usize, personal: &[String]) -> Vec<String> {
     let length = password.chars().count();
     let mut problems = Vec::new();
@@ -16,10 +23,64 @@ pub fn weaknesses(password: &str, min_length: usize, personal: &[String]) -> Vec
     let parts = personal.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric()));
     let known: Vec<&str> = personal.iter().map(String::as_str).chain(parts).collect();
     // A score of 3 means about 10^8 guesses or more.
-    if zxcvbn::zxcvbn(password, &known).score() < Score::Three {
+    if zxcvbn::zxcvbn(affordable_start(password), &known).score() < Score::Three {
         problems.push(
             "That password is too common or easy to guess. A few unrelated words work well.".into(),
         );
     }
     problems
+}
+
+/// zxcvbn looks up every substring once for each way of reading the look-alikes, of which there
+/// can be over a thousand.
+fn work(text: &str) -> usize {
+    let choices = |symbols: &str| symbols.chars().filter(|it| text.contains(*it)).count().max(1);
+    let ambiguous = AMBIGUOUS.iter().filter(|it| text.contains(**it)).count();
+    let readings = LOOK_ALIKES.into_iter().map(choices).product::<usize>() << ambiguous;
+    (readings + 2) * text.chars().count().pow(2)
+}
+
+/// A password whose start is hard to guess is so too. zxcvbn itself stops at 100 characters.
+fn affordable_start(password: &str) -> &str {
+    let ends = password.char_indices().take(100).map(|(at, last)| at + last.len_utf8());
+    let Some(end) = ends.take_while(|end| work(&password[..*end]) <= BUDGET).last() else {
+        return password;
+    };
+    // Cut in the middle of a repeat, it would look harder to guess than it is.
+    let repeats_every =
+        |unit: &usize| password.get(*unit..).is_some_and(|it| password.starts_with(it));
+    let unit = (1..=end / 2).find(repeats_every).filter(|_| end < password.len()).unwrap_or(1);
+    &password[..end - end % unit]
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn only_a_password_full_of_look_alikes_is_judged_by_its_start() {
+        let symbols = "4@8({[<369!1|70$5+%2".repeat(5);
+        assert_eq!(affordable_start(&symbols), "4@8({[<369!1|");
+        for whole in ["granite otter violin ".repeat(4), "P@ssw0rd!P@ssw0rd!2024".into()] {
+            assert_eq!(affordable_start(&whole), whole);
+        }
+    }
+
+    #[test]
+    fn walks_and_repeats_of_look_alikes_are_still_weak() {
+        let repeats = ["1234567890", "P@55w0rd1!", "i1!|", "é1!|"].map(|unit| unit.repeat(25));
+        for weak in repeats.iter().map(String::as_str).chain(["`1234567890-=~!@#$%^&*()_+"]) {
+            assert_eq!(weaknesses(weak, 15, &[]).len(), 1, "{weak}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+        #[test]
+        fn what_a_password_manager_makes_is_accepted(password in "[!-~]{16,64}") {
+            prop_assert_eq!(weaknesses(&password, 15, &[]), [""; 0]);
+        }
+    }
 }
