@@ -26,7 +26,17 @@ ALTER TABLE users
     DROP CONSTRAINT users_pkey CASCADE,
     ADD COLUMN uid BYTEA PRIMARY KEY DEFAULT uuid_send(gen_random_uuid()),
     ADD COLUMN sign_outs BIGINT NOT NULL DEFAULT 0,
+    ADD COLUMN visible_key TEXT COLLATE "C",
     ADD UNIQUE (user_key);
+
+-- An id may have been stored with invisible characters. A login finds it without them too.
+UPDATE users SET visible_key = trim(regexp_replace(user_key, invisible, '', 'g'))
+FROM (VALUES (
+    '[\u00AD\u034F\u061C\u115F-\u1160\u17B4-\u17B5\u180B-\u180F\u200B-\u200F\u202A-\u202E\u2060-\u206F\u2800'
+    '\u3164\uFE00-\uFE0F\uFEFF\uFFA0\uFFF0-\uFFFB\U0001BCA0-\U0001BCA3\U0001D173-\U0001D17A\U000E0000-\U000E0FFF]'
+)) AS characters (invisible)
+WHERE user_key ~ invisible;
+CREATE INDEX users_by_visible_key ON users (visible_key) WHERE visible_key IS NOT NULL;
 
 -- A change of type rewrites a table once, where an UPDATE would leave it twice its size.
 CREATE FUNCTION uid_of(TEXT) RETURNS BYTEA STABLE LANGUAGE SQL

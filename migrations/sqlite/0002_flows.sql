@@ -38,7 +38,8 @@ CREATE TABLE users (
     terms_accepted_at BIGINT,
     terms_address TEXT,
     ship_to BIGINT,
-    sign_outs BIGINT NOT NULL DEFAULT 0
+    sign_outs BIGINT NOT NULL DEFAULT 0,
+    visible_key TEXT
 );
 INSERT INTO users (
     user_key, user_id, email, email_key, role, account_id, password_hash, password_version,
@@ -51,6 +52,21 @@ SELECT
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at,
     deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to
 FROM old_users;
+
+-- An id may have been stored with invisible characters. A login finds it without them too.
+WITH RECURSIVE invisible (low, high) AS (VALUES
+    (173, 173), (847, 847), (1564, 1564), (4447, 4448), (6068, 6069), (6155, 6159), (8203, 8207),
+    (8234, 8238), (8288, 8303), (10240, 10240), (12644, 12644), (65024, 65039), (65279, 65279),
+    (65440, 65440), (65520, 65531), (113824, 113827), (119155, 119162), (917504, 921599)
+), walk (user_key, rest, kept) AS (
+    SELECT user_key, user_key, '' FROM users WHERE user_key GLOB '*[^ -~]*'
+    UNION ALL
+    SELECT user_key, substr(rest, 2), kept || iif(
+        EXISTS (SELECT 1 FROM invisible WHERE unicode(rest) BETWEEN low AND high), '', substr(rest, 1, 1))
+    FROM walk WHERE rest <> ''
+)
+UPDATE users SET visible_key = trim(kept) FROM walk
+WHERE walk.user_key = users.user_key AND rest = '' AND kept <> walk.user_key;
 
 CREATE TABLE former_passwords (
     user_uid BLOB NOT NULL REFERENCES users (uid),
@@ -141,6 +157,7 @@ DROP TABLE old_tickets;
 DROP TABLE old_recovery_links;
 DROP TABLE old_users;
 
+CREATE INDEX users_by_visible_key ON users (visible_key) WHERE visible_key IS NOT NULL;
 CREATE INDEX users_by_email ON users (email_key, user_key);
 CREATE INDEX users_by_account ON users (account_id, user_key);
 CREATE INDEX inactive_users ON users (user_key) WHERE deactivated_by IS NOT NULL;

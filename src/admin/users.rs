@@ -131,8 +131,10 @@ async fn load(app: &App, user_id: &str) -> Result<User> {
     app.store.read().user_called(&UserKey::of(user_id)).await?.ok_or_else(unknown)
 }
 
+/// It finds whom a login would. A change takes only the exact id.
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
-    Ok(UserView::of(app, load(app, user_id).await?))
+    let user = app.store.read().user_meant_by(&UserKey::of(user_id)).await?;
+    Ok(UserView::of(app, user.ok_or_else(unknown)?))
 }
 
 pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
@@ -149,14 +151,15 @@ pub async fn add(
     password: Option<&Secret>,
 ) -> Result<UserView> {
     let mut user = User::new(UserId::parse(user_id).map_err(Error::rule)?, app.now());
+    user.id.check_as_new().map_err(Error::rule)?;
     profile.check_account(app).await?;
     let detail = profile.apply(&mut user)?;
     let taken = || {
         Error::conflict(
-            "A user with that id already exists. Case and surrounding spaces do not count.",
+            "A user with that id already exists. Case, surrounding spaces and invisible characters do not count.",
         )
     };
-    if app.store.read().user_called(&user.key).await?.is_some() {
+    if app.store.read().user_meant_by(&user.key).await?.is_some() {
         return Err(taken());
     }
     if let Some(password) = password {

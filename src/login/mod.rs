@@ -58,7 +58,7 @@ pub async fn sign_in(
     let mut attempt = Attempt::new(app, caller);
     let result = Box::pin(async {
         let key = UserKey::of(user_id);
-        attempt.enter(Some(&key)).await?;
+        attempt.enter(Some(&key.plain())).await?;
         let issuer = Issuer { app, caller, client, spent: None, return_to };
         let who = Who::Typed(key);
         log_in(&mut attempt, who, Evidence::Password(password), issuer).await

@@ -10,6 +10,7 @@ pub mod error;
 mod flow;
 mod ids;
 mod letter;
+pub mod look_alikes;
 pub mod network;
 mod proof;
 mod secret;

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::text;
+use super::{look_alikes, text};
 
 /// A user id as it was first spelled.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -16,6 +16,17 @@ impl UserId {
 
     pub fn parse(typed: &str) -> Result<Self, String> {
         text::required_line("A user id", typed, Self::MAX_CHARS).map(Self)
+    }
+
+    /// Earlier releases stored ids that break this rule, and those keep working.
+    pub fn check_as_new(&self) -> Result<(), String> {
+        match self.0.chars().find(|it| look_alikes::is_invisible(*it)) {
+            None => Ok(()),
+            Some(it) => Err(format!(
+                "A user id may not contain invisible characters, and this has U+{:04X}. Type it instead of pasting it.",
+                u32::from(it)
+            )),
+        }
     }
 
     pub fn from_stored(spelling: String) -> Self {
@@ -50,6 +61,11 @@ pub struct UserKey(String);
 impl UserKey {
     pub fn of(typed: &str) -> Self {
         Self(text::fold(typed.trim()))
+    }
+
+    /// What was meant, if no user has exactly this key.
+    pub fn plain(&self) -> Self {
+        Self::of(&look_alikes::plain(&self.0))
     }
 
     pub fn from_stored(key: String) -> Self {

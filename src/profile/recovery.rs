@@ -45,7 +45,7 @@ pub async fn request(
         }
     })?;
     let mut tx = app.store.begin().await?;
-    if let Some(user) = tx.lock_user_called(&UserKey::of(user_id)).await?
+    if let Some(user) = tx.lock_user_meant_by(&UserKey::of(user_id)).await?
         && send_link(app, &mut tx, &user, Asker::Anyone { return_to }).await?.is_ok()
     {
         tx.add_to_audit(&AuditEntry::new(

@@ -2,7 +2,7 @@
 
 use super::sql::{Sql, sql};
 use super::{Db, Result, accounts, blocks, users};
-use crate::model::{Account, AccountId, Block, Status, Time, User, text};
+use crate::model::{Account, AccountId, Block, Status, Time, User, look_alikes, text};
 
 /// Looking inside every id and address takes too long on a site larger than this.
 const MAX_USERS_TO_SCAN: usize = 10_000;
@@ -88,7 +88,7 @@ impl Db {
     ) -> Result<Vec<User>> {
         let mut select = filter.select(lapsed_until);
         if let Some(typed) = &filter.text {
-            let folded = text::fold(typed.trim());
+            let folded = text::fold(typed.replace(look_alikes::is_invisible, "").trim());
             let anywhere = folded.strip_prefix('*');
             let large = sql!("SELECT 1 FROM users LIMIT 1 OFFSET $1", MAX_USERS_TO_SCAN);
             if anywhere.is_none() && large.exists(self).await? {

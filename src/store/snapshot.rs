@@ -27,7 +27,7 @@ impl Db {
             familiar.address AS familiar FROM counters LEFT JOIN users ON ";
         // With a bare `$1` in a join, SQLite would plan the statement anew on each run.
         let select = match who {
-            Who::Typed(key) => sql!(START, key).then("users.user_key = (SELECT $1)"),
+            Who::Typed(key) => users::then_key_meant_by(sql!(START).then("users.user_key = "), key),
             Who::Known(uid) => sql!(START, uid).then("users.uid = (SELECT $1)"),
         };
         select

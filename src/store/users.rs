@@ -84,6 +84,22 @@ fn with_key(key: &UserKey) -> Sql {
     sql!("SELECT * FROM users WHERE user_key = $1", key)
 }
 
+/// Appends the stored key that a typed one stands for: the same, or else its plain form, or else
+/// that of the one user whose id has invisible characters and is that plain form without them.
+pub(super) fn then_key_meant_by(select: Sql, typed: &UserKey) -> Sql {
+    // With a bare placeholder in a join, SQLite would plan the statement anew on each run.
+    let plain = typed.plain();
+    select
+        .then_value("COALESCE((SELECT user_key FROM users WHERE user_key = (SELECT ", typed)
+        .then_value(")), (SELECT user_key FROM users WHERE user_key = (SELECT ", &plain)
+        .then_value(")), (SELECT MIN(user_key) FROM users WHERE visible_key = (SELECT ", &plain)
+        .then(") HAVING COUNT(*) = 1))")
+}
+
+fn meant_by(typed: &UserKey) -> Sql {
+    then_key_meant_by(sql!("SELECT * FROM users WHERE user_key = "), typed)
+}
+
 fn with_uid(uid: Uid) -> Sql {
     sql!("SELECT * FROM users WHERE uid = $1", uid)
 }
@@ -103,6 +119,17 @@ impl Db {
 
     pub async fn user_called(&mut self, key: &UserKey) -> Result<Option<User>> {
         with_key(key).optional(self, from_row).await
+    }
+
+    pub async fn user_meant_by(&mut self, typed: &UserKey) -> Result<Option<User>> {
+        meant_by(typed).optional(self, from_row).await
+    }
+
+    /// The keys of those whose ids have invisible characters.
+    pub async fn keys_with_invisibles(&mut self) -> Result<Vec<UserKey>> {
+        sql!("SELECT user_key FROM users WHERE visible_key IS NOT NULL")
+            .all(self, |row| row.get("user_key"))
+            .await
     }
 
     /// At most one batch of keys.
@@ -152,6 +179,10 @@ impl Tx {
 
     pub async fn lock_user_called(&mut self, key: &UserKey) -> Result<Option<User>> {
         with_key(key).locking().optional(self, from_row).await
+    }
+
+    pub async fn lock_user_meant_by(&mut self, typed: &UserKey) -> Result<Option<User>> {
+        meant_by(typed).locking().optional(self, from_row).await
     }
 
     pub async fn lock_users_among(&mut self, keys: &[&UserKey]) -> Result<Vec<User>> {

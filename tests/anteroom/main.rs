@@ -44,3 +44,4 @@ mod settings;
 mod steps;
 mod support_desk;
 mod traces;
+mod typing;

@@ -110,8 +110,9 @@ async fn user_page(
     typed: Option<UserForm>,
     error: Option<Error>,
 ) -> Result<Response> {
-    let (app, id) = (&console.app, &console.query.id);
-    let user = users::show(app, id).await?;
+    let app = &console.app;
+    let user = users::show(app, &console.query.id).await?;
+    let id = user.user_id.as_str();
     let entries = admin::audit_trail(app, Some(id), None, Window::first(15)).await?;
     let last_login = entries.iter().find(|entry| entry.event == AuditEntry::LOGIN);
     let address = last_login.and_then(|entry| entry.address.as_ref()?.parse().ok());

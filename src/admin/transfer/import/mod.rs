@@ -25,7 +25,7 @@ use super::tables::DATE_COLUMNS;
 use crate::admin::Actor;
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{AccountId, Time};
+use crate::model::{AccountId, Time, UserKey};
 use crate::store::{BATCH, Db, Tx};
 
 /// Past this many, the rest of the file would only repeat them.
@@ -88,6 +88,7 @@ struct Job<'a> {
     source: Source,
     date_order: Option<DateOrder>,
     account_ids: HashSet<AccountId>,
+    keys_with_invisibles: HashSet<UserKey>,
     /// For each line with a clear-text password.
     hashes: HashMap<u64, String>,
     progress: &'a ProgressBar,
@@ -108,6 +109,7 @@ pub async fn import(
         source: source.map_err(|why| options.refusal(&why))?,
         date_order: options.date_order,
         account_ids: app.store.read().account_ids().await?.into_iter().collect(),
+        keys_with_invisibles: app.store.read().keys_with_invisibles().await?.into_iter().collect(),
         hashes: HashMap::new(),
         progress,
     };

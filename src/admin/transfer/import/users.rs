@@ -42,7 +42,14 @@ impl Record for UserRecord {
 
     fn parse(row: &mut Row) -> Option<Self> {
         let settings = &row.job.app.settings;
-        let id = row.required("UserId", UserId::parse);
+        let stored_oddly = &row.job.keys_with_invisibles;
+        let id = row.required("UserId", |cell| {
+            let id = UserId::parse(cell)?;
+            match id.check_as_new() {
+                Err(problem) if !stored_oddly.contains(&id.key()) => Err(problem),
+                _ => Ok(id),
+            }
+        });
         row.note_if_not_text("UserId");
         row.note_if_not_text("Password");
 
