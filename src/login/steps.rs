@@ -12,6 +12,7 @@ use crate::model::error::{Error, Result};
 use crate::model::{
     Action, AuditEntry, Caller, Question, Secret, StoredAnswer, TermsAcceptance, User, text,
 };
+use crate::proofs::password::is_blank_answer;
 use crate::store::Tx;
 
 #[derive(Deserialize, ToSchema)]
@@ -121,10 +122,7 @@ async fn vet_answers(app: &App, user: &User, given: &[Answer]) -> Result<Vec<Sto
                 == chosen.len(),
             "Choose a different question for each answer.".into(),
         ),
-        (
-            given.iter().all(|a| !a.answer.expose().trim().is_empty()),
-            "No answer may be blank.".into(),
-        ),
+        (!given.iter().any(|it| is_blank_answer(&it.answer)), "No answer may be blank.".into()),
     ];
     Error::unless_no(
         rules.into_iter().filter(|(holds, _)| !holds).map(|(_, problem)| problem).collect(),

@@ -20,3 +20,14 @@ pub fn plain(text: &str) -> String {
     };
     text.chars().filter(|it| !is_invisible(*it)).map(simplify).collect()
 }
+
+/// As a phone with smart punctuation would type plain text.
+pub fn curled(text: &str) -> String {
+    let mut doubles = ['“', '”'].into_iter().cycle();
+    let curl = |character| match character {
+        '\'' => '’',
+        '"' => doubles.next().unwrap_or('"'),
+        other => other,
+    };
+    text.chars().map(curl).collect()
+}

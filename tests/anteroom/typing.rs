@@ -2,6 +2,7 @@
 
 use crate::harness::*;
 use crate::import::try_import;
+use crate::recovery::{complete, link};
 
 on_both_databases!(what_cannot_be_seen_in_an_id_is_ignored_at_login_and_refused_in_a_new_one);
 
@@ -42,4 +43,32 @@ async fn a_phones_apostrophe_or_space_finds_the_id_that_was_typed_plainly() {
     app.run_with(&add("pat o'neil"), PASSWORD).await;
     app.login("Pat\u{A0}O’Neil", PASSWORD).await.token();
     assert_has(app.try_run(&add("pat o’neil"), PASSWORD).await.1, "already exists");
+}
+
+#[tokio::test]
+async fn an_answer_matches_whichever_keyboard_typed_it() {
+    let answer = |text| json!([{ "question_id": "teacher", "answer": text }]);
+    for (set, given) in [
+        ("Dunmore's Yard", "dunmore’s yard"),
+        ("Dunmore’s Yard", "Dunmore's\u{A0}Yard\u{200B}"),
+        ("the \"Doc\" -- well...", "The “Doc” — well…"),
+        ("Smith–Jones", "Smith-Jones"),
+    ] {
+        let app =
+            TestApp::with_ada(Engine::Sqlite, &[FORCE_QUESTIONS, "login.security_questions = 1"])
+                .await;
+        let ticket = app.login("ada", PASSWORD).await.ticket("set_security_questions");
+        let step = |text| {
+            app.post(
+                "/v1/login/security-questions",
+                json!({ "ticket": ticket, "answers": answer(text) }),
+            )
+        };
+        assert_has(&step("\u{200B} ").await.is(422, "104").text, "blank");
+        step(set).await.token();
+
+        let token = link(&app).await;
+        complete(&app, &token, answer("Dunmores Yard"), NEW_PASSWORD).await.is(422, "104");
+        complete(&app, &token, answer(given), NEW_PASSWORD).await.is(204, "");
+    }
 }

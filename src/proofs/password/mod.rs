@@ -1,5 +1,6 @@
 //! Everything that costs a hash. It runs on its own threads and never inside a transaction.
 
+mod answers;
 mod argon;
 mod formats;
 mod policy;
@@ -12,8 +13,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use self::argon::{Argon2Hash, Engine};
 use self::workers::Workers;
+use crate::model::Secret;
 use crate::model::error::Fault;
-use crate::model::{Secret, text};
 use crate::settings::PasswordSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,11 +63,15 @@ impl Hasher {
     }
 
     pub async fn hash_answer(&self, answer: &Secret) -> Result<String, Fault> {
-        self.hash(&plain_answer(answer)).await
+        self.hash(&answers::essence(answer)).await
     }
 
     pub async fn check_answer(&self, answer: &Secret, stored: &str) -> Result<bool, Fault> {
-        Ok(self.check(&plain_answer(answer), Some(stored)).await?.is_right())
+        let mut right = false;
+        for spelling in answers::spellings(answer) {
+            right |= self.check(&spelling, Some(stored)).await?.is_right();
+        }
+        Ok(right)
     }
 
     /// Why this may not be a new password, leaving history aside. `personal` is what a guesser knows.
@@ -120,6 +125,6 @@ fn composed(password: &Secret) -> Secret {
     Secret::new(password.expose().nfc().collect::<String>())
 }
 
-fn plain_answer(answer: &Secret) -> Secret {
-    Secret::new(text::fold(answer.expose()).split_whitespace().collect::<String>())
+pub fn is_blank_answer(answer: &Secret) -> bool {
+    answers::essence(answer).expose().is_empty()
 }
