@@ -8,6 +8,7 @@ mod harness;
 mod actions;
 mod addresses;
 mod admin;
+mod admin_guards;
 #[cfg(unix)]
 mod browser;
 #[cfg(unix)]

@@ -34,8 +34,9 @@ const SECTIONS: [(&str, &str); 6] = [
     ("/admin/audit", "Audit trail"),
 ];
 
-const NOTICES: [(&str, &str); 6] = [
+const NOTICES: [(&str, &str); 7] = [
     ("saved", "Saved."),
+    ("unchanged", "Nothing was edited, so nothing is changed."),
     ("added", "Added. To let the user choose a password, send a recovery link."),
     ("link", "A recovery link is on its way to the user."),
     ("signed-out", "The user is signed out everywhere."),

@@ -46,6 +46,7 @@ struct AuditPage<'a> {
 pub struct MessageForm {
     code: String,
     message: String,
+    was_message: Option<String>,
     reset: Option<String>,
 }
 
@@ -88,6 +89,9 @@ pub async fn messages(console: Console) -> Result<Response> {
 
 pub async fn save_message(console: Console, Input(form): Input<MessageForm>) -> Result<Response> {
     let text = form.reset.is_none().then_some(form.message.as_str());
+    if text.is_some() && text == form.was_message.as_deref() {
+        return Ok(console.done("/admin/messages?notice=unchanged"));
+    }
     match messages::set(&console.app, &console.actor, &form.code, text).await {
         Ok(_) => Ok(console.done("/admin/messages?notice=saved")),
         Err(error) => messages_page(&console, Some(error)).await,

@@ -42,31 +42,42 @@ struct UserPage<'a> {
 pub struct UserForm {
     action: String,
     user_id: String,
-    email: String,
-    authorization_type: String,
-    web_account_id: String,
+    email: Option<String>,
+    authorization_type: Option<String>,
+    web_account_id: Option<String>,
+    /// What the page was drawn with. A field that still has it is left alone, since someone
+    /// else may have changed the user since.
+    was_email: Option<String>,
+    was_authorization_type: Option<String>,
+    was_web_account_id: Option<String>,
 }
 
 impl UserForm {
     fn of(user: &UserView) -> Self {
+        let email = Some(user.email.clone().unwrap_or_default());
+        let role = Some(user.authorization_type.clone());
+        let account =
+            Some(user.web_account_id.as_ref().map(ToString::to_string).unwrap_or_default());
         Self {
-            email: user.email.clone().unwrap_or_default(),
-            authorization_type: user.authorization_type.clone(),
-            web_account_id: user
-                .web_account_id
-                .as_ref()
-                .map(ToString::to_string)
-                .unwrap_or_default(),
+            was_email: email.clone(),
+            was_authorization_type: role.clone(),
+            was_web_account_id: account.clone(),
+            email,
+            authorization_type: role,
+            web_account_id: account,
             ..Self::default()
         }
     }
 
     fn profile(&self) -> Profile {
+        let edited = |now: &Option<String>, was: &Option<String>| {
+            now.clone().filter(|now| Some(now.trim()) != was.as_deref())
+        };
         Profile {
-            email: Some(self.email.clone()),
-            authorization_type: Some(self.authorization_type.clone())
+            email: edited(&self.email, &self.was_email),
+            authorization_type: edited(&self.authorization_type, &self.was_authorization_type)
                 .filter(|role| !role.trim().is_empty()),
-            web_account_id: Some(self.web_account_id.clone()),
+            web_account_id: edited(&self.web_account_id, &self.was_web_account_id),
         }
     }
 }
