@@ -52,7 +52,7 @@ impl AuditEntry {
     /// A change that users made to themselves.
     pub fn own(at: Time, event: &str, user_id: &UserId, caller: &Caller) -> Self {
         Self {
-            actor: Some(user_id.to_string()),
+            actor: Some(user_id.as_actor()),
             ..Self::new(at, event, Some(user_id), Some(caller))
         }
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::Serialize;
+use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
 use super::{look_alikes, text};
@@ -39,6 +40,19 @@ impl UserId {
 
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// For the audit trail, where no user may pass for the command line or an API key.
+    pub fn as_actor(&self) -> String {
+        let read: String = self.key().plain().0.nfkc().collect();
+        let misleads = match read.split_once([':', '∶', '꞉', 'ː', '˸', '։']) {
+            // Other alphabets have letters that look like ours.
+            Some((kind, _)) => {
+                !kind.is_ascii() || matches!(kind.trim(), "cli" | "api-key" | "user")
+            }
+            None => read == "cli",
+        };
+        if misleads { format!("user:{self}") } else { self.to_string() }
     }
 
     /// The user's page in the console. The id is in the query, since a path cannot carry `..`.

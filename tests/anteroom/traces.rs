@@ -48,3 +48,20 @@ async fn each_refusal_and_a_logout_can_be_found_by_its_request_id_even_after_a_f
         json!(["logout", "ada", null])
     );
 }
+
+#[tokio::test]
+async fn no_user_reads_like_the_command_line_or_an_api_key() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let misleading = ["cli:root", "CLI", "api-key:deploy", "user:cli", "cli：x", "\u{441}li:root"];
+    let misleading = misleading.map(|id| (id, format!("user:{id}")));
+    for (id, actor) in misleading.into_iter().chain(["acme:bo", "clive"].map(|id| (id, id.into())))
+    {
+        app.add_admin(id).await;
+        let token = app.session_of(id).await;
+        let changed = app.request("POST", "/v1/admin/users/ada/end-sessions").bearer(&token).await;
+        assert_eq!(changed.status, 200);
+        app.request("POST", "/v1/logout").bearer(&token).await.is(204, "");
+        let entries = app.run("audit --limit 2").await;
+        assert_eq!(json!([entries[0]["actor"], entries[1]["actor"]]), json!([actor, actor]));
+    }
+}
