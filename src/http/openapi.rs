@@ -29,7 +29,7 @@ pub fn route(registered: utoipa::openapi::OpenApi, settings: &Settings) -> Metho
     document["servers"] = json!([{ "url": if prefix.is_empty() { "/" } else { prefix } }]);
     document["components"]["securitySchemes"] = json!({
         "bearer": { "type": "http", "scheme": "bearer", "description": "A session token, or for /v1/admin an API key." },
-        "cookie": { "type": "apiKey", "in": "cookie", "name": "anteroom_session" },
+        "cookie": { "type": "apiKey", "in": "cookie", "name": settings.session.cookie_name },
     });
 
     let denial = json!({

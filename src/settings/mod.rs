@@ -4,6 +4,7 @@ mod layers;
 mod reader;
 mod rules;
 mod services;
+mod session;
 mod site;
 mod urls;
 
@@ -13,11 +14,12 @@ use std::time::Duration;
 
 pub use layers::Layers;
 use reader::Reader;
-pub use rules::{LoginSettings, PasswordSettings, SessionSettings, TermsSettings};
+pub use rules::{LoginSettings, PasswordSettings, TermsSettings};
 pub use services::{
     DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, MailSettings, MailTls, OnErpError,
     SmtpServer,
 };
+pub use session::SessionSettings;
 pub use site::{PageSettings, ServerSettings};
 
 use crate::model::Action;
@@ -53,12 +55,13 @@ impl Settings {
         let mut reader = Reader::new(layers);
         let mut warnings = Vec::new();
         let parse_level = |text: &str| text.parse::<tracing::Level>();
+        let server = ServerSettings::read(&mut reader, &mut warnings);
         let settings = Self {
             login: LoginSettings::read(&mut reader, &mut warnings),
             terms: TermsSettings::read(&mut reader),
             password: PasswordSettings::read(&mut reader, &mut warnings),
-            session: SessionSettings::read(&mut reader),
-            server: ServerSettings::read(&mut reader, &mut warnings),
+            session: SessionSettings::read(&mut reader, &server.public_url, &mut warnings),
+            server,
             pages: PageSettings::read(&mut reader),
             database: DatabaseSettings::read(&mut reader),
             erp: ErpSettings::read(&mut reader),

@@ -122,20 +122,3 @@ impl PasswordSettings {
         settings
     }
 }
-
-pub struct SessionSettings {
-    pub idle: Duration,
-    pub lifetime: Duration,
-    pub cookie_domain: Option<String>,
-}
-
-impl SessionSettings {
-    pub(super) fn read(reader: &mut Reader) -> Self {
-        let domain = |text: &str| super::urls::parse_host(text.trim_start_matches('.'));
-        Self {
-            idle: reader.positive_duration("session.idle"),
-            lifetime: reader.positive_duration("session.lifetime"),
-            cookie_domain: reader.optional("session.cookie_domain", domain),
-        }
-    }
-}

@@ -61,6 +61,13 @@ impl PublicUrl {
         self.origin.starts_with("https:")
     }
 
+    /// Whether a browser lets this host set a cookie for `domain`. It knows more public suffixes.
+    pub fn is_within(&self, domain: &str) -> bool {
+        let is_name = matches!(Host::parse(&self.host), Ok(Host::Domain(_)));
+        let below = self.host.strip_suffix(domain).is_some_and(|rest| rest.ends_with('.'));
+        self.host == domain || (is_name && below && domain.contains('.'))
+    }
+
     /// The absolute URL of one of our routes.
     pub fn join(&self, route: &str) -> String {
         format!("{}{}{route}", self.origin, self.prefix)

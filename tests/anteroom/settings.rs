@@ -80,3 +80,42 @@ fn the_manual_lists_every_setting() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_cookie_that_no_browser_would_take_is_reported() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    for (url, name, domain, status, finding) in [
+        ("http://a.example.com", "__Host-s", "", 1, "only if server.public_url is https"),
+        ("http://a.example.com", "__secure-s", "", 1, "only if server.public_url is https"),
+        ("https://a.example.com", "__Host-s", "example.com", 1, "use __Secure-"),
+        ("https://a.example.com", "my session", "", 1, "letters, digits"),
+        ("https://a.example.com", "anteroom_ticket", "", 1, "another of Anteroom's cookies"),
+        ("https://a.example.com", "s", "ample.com", 0, "browsers refuse a cookie for ample.com"),
+        ("https://a.example.com", "s", "com", 0, "browsers refuse a cookie for com"),
+        ("https://a.example.com", "__Secure-s", ".Example.com", 0, "all values valid"),
+    ] {
+        site.set("server.public_url", url).set("session.cookie_name", name);
+        let output = site.set("session.cookie_domain", domain).try_run("check");
+        assert_has(&output.stdout, finding);
+        assert_eq!(output.status, status);
+        assert_eq!(output.stdout.contains("session.cookie"), finding != "all values valid");
+    }
+}
+
+#[tokio::test]
+async fn the_session_cookie_has_the_name_that_the_site_chose_and_no_other() {
+    let named = "server.public_url = 'https://example.com'\nsession.cookie_name = '__Host-portal'";
+    let app = TestApp::with_ada(Engine::Sqlite, &[named, FORCE_TERMS]).await;
+    let browser = Jar::browser(&app);
+    let terms = browser.sign_in("ada", PASSWORD).await;
+    assert_eq!(browser.cookie("__Host-anteroom_browser").len(), 43);
+    browser.press(&terms, "Accept", &[]).await;
+    assert_eq!(browser.who().await, "ada");
+    let planted = format!("anteroom_session={}", browser.cookie("__Host-portal"));
+    app.get("/v1/verify").header("cookie", &planted).await.is(401, "103");
+    let schemes = &app.get("/openapi.json").await.json["components"]["securitySchemes"];
+    assert_eq!(schemes["cookie"]["name"], "__Host-portal");
+
+    browser.send(app.request("POST", "/v1/logout")).await.is(204, "");
+    assert!(browser.cookies.borrow().is_empty());
+}

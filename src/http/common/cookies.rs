@@ -17,11 +17,9 @@ use crate::app::App;
 use crate::login::{Claim, Client, Outcome, SessionTokens, TICKET_LIFETIME};
 use crate::model::error::Result;
 use crate::model::{FlowId, Token, TokenHash, text};
-use crate::settings::Settings;
+use crate::settings::{SessionSettings, Settings};
 
-const SESSION: &str = "anteroom_session";
-const TICKET: &str = "anteroom_ticket";
-const BROWSER: &str = "anteroom_browser";
+const TICKET: &str = SessionSettings::TICKET_COOKIE;
 /// Each unknown token costs a database read.
 const MAX_CANDIDATES: usize = 4;
 const MAX_USER_AGENT_CHARS: usize = 200;
@@ -53,8 +51,11 @@ fn bearer(headers: &HeaderMap) -> Option<TokenHash> {
 }
 
 /// Both kinds, for a proxy's question: there the bearer token may be the application's own.
-pub fn all_session_tokens(headers: &HeaderMap) -> SessionTokens {
-    SessionTokens { bearer: bearer(headers), cookies: hashes(headers, SESSION) }
+pub fn all_session_tokens(settings: &Settings, headers: &HeaderMap) -> SessionTokens {
+    SessionTokens {
+        bearer: bearer(headers),
+        cookies: hashes(headers, &settings.session.cookie_name),
+    }
 }
 
 /// What a request carries of one person.
@@ -82,7 +83,7 @@ impl Jar {
     pub fn of(app: &Arc<App>, headers: &HeaderMap) -> Self {
         let mut jar = Self {
             app: Arc::clone(app),
-            sessions: all_session_tokens(headers),
+            sessions: all_session_tokens(&app.settings, headers),
             has_anothers_cookie: false,
             tickets: Vec::new(),
             browser: None,
@@ -93,7 +94,8 @@ impl Jar {
             jar.has_anothers_cookie = jar.sessions.cookies.drain(..).any(|hash| hash != bearer);
         } else {
             jar.tickets = hashes(headers, TICKET);
-            jar.browser = tokens(headers, BROWSER).next_back().map(Token::presented);
+            let mut marks = tokens(headers, app.settings.session.browser_cookie());
+            jar.browser = marks.next_back().map(Token::presented);
         }
         jar
     }
@@ -138,14 +140,21 @@ impl Jar {
             Outcome::ActionRequired { ticket, .. } => {
                 set(&mut headers, settings, TICKET, ticket.expose(), TICKET_LIFETIME);
                 if let Some(browser) = &self.browser {
-                    set(&mut headers, settings, BROWSER, browser.expose(), TICKET_LIFETIME);
+                    set(
+                        &mut headers,
+                        settings,
+                        settings.session.browser_cookie(),
+                        browser.expose(),
+                        TICKET_LIFETIME,
+                    );
                 }
             }
             Outcome::Authenticated { token, spent, .. } => {
-                set(&mut headers, settings, SESSION, token.expose(), settings.session.lifetime);
+                let SessionSettings { cookie_name, lifetime, .. } = &settings.session;
+                set(&mut headers, settings, cookie_name, token.expose(), *lifetime);
                 // After a step, the cookie may be that of a newer login in another tab.
                 if self.tickets.iter().any(|held| spent.is_none_or(|spent| spent == *held)) {
-                    set(&mut headers, settings, TICKET, "", Duration::ZERO);
+                    self.clear(&mut headers, TICKET);
                 }
             }
         }
@@ -161,7 +170,7 @@ impl Jar {
     pub fn after_logout(&self) -> HeaderMap {
         let mut headers = HeaderMap::new();
         if !self.has_anothers_cookie {
-            set(&mut headers, &self.app.settings, SESSION, "", Duration::ZERO);
+            self.clear(&mut headers, &self.app.settings.session.cookie_name);
         }
         self.clear_flows(&mut headers);
         headers
@@ -169,11 +178,15 @@ impl Jar {
 
     fn clear_flows(&self, headers: &mut HeaderMap) {
         if !self.tickets.is_empty() {
-            set(headers, &self.app.settings, TICKET, "", Duration::ZERO);
+            self.clear(headers, TICKET);
         }
         if self.browser.is_some() {
-            set(headers, &self.app.settings, BROWSER, "", Duration::ZERO);
+            self.clear(headers, self.app.settings.session.browser_cookie());
         }
+    }
+
+    fn clear(&self, headers: &mut HeaderMap, name: &str) {
+        set(headers, &self.app.settings, name, "", Duration::ZERO);
     }
 }
 

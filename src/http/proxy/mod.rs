@@ -58,8 +58,8 @@ async fn answer(app: &App, request: Request, redirects: bool) -> Response {
     let address = client_ip::of_request(&request, &app.settings.server.trusted_proxies);
     let (head, _) = request.into_parts();
     let session: Result<Arc<Session>> = async {
-        let session =
-            login::authenticate(app, address?, &cookies::all_session_tokens(&head.headers)).await?;
+        let tokens = cookies::all_session_tokens(&app.settings, &head.headers);
+        let session = login::authenticate(app, address?, &tokens).await?;
         if has_role(&head, &session.identity.authorization_type) {
             Ok(session)
         } else {
