@@ -15,6 +15,12 @@ pub async fn authorize(
 ) -> Result<Actor> {
     app.cache.confirm_now().await?;
     login::refuse_if_blocked(app, caller.address).await?;
+    let networks = &app.settings.admin.networks;
+    if !networks.is_empty() && !networks.iter().any(|range| range.contains(&caller.address)) {
+        app.refusals.note(&caller, None, "an address outside admin.networks");
+        let why = format!("Your address, {}, is not in admin.networks.", caller.address);
+        return Err(Error::refused(Code::NotAllowed, why));
+    }
     if let Some(hash) = api_key
         && let Some(name) = app.store.read().api_key_name(hash).await?
     {

@@ -11,6 +11,22 @@ pub type Values = BTreeMap<String, Value>;
 
 const DEFAULTS: &str = include_str!("../../config/default.toml");
 
+const FIRST_SECTIONS: [&str; 13] = [
+    "login",
+    "terms",
+    "questions",
+    "password",
+    "throttle",
+    "session",
+    "server",
+    "pages",
+    "database",
+    "erp",
+    "mail",
+    "audit",
+    "log",
+];
+
 /// Settings that can be given in place or as the path of a file.
 pub const FILE_FORMS: [(&str, &str); 8] = [
     ("terms.text", "terms.file"),
@@ -59,11 +75,9 @@ impl Layers {
         let mut layer = Values::new();
         for (name, value) in variables {
             let Some(key) = name.strip_prefix("ANTEROOM_").map(str::to_lowercase) else { continue };
-            // Kubernetes sets ANTEROOM_PORT and the like, so only names in a section are ours.
-            let section = format!("[{}]", key.split('_').next().unwrap_or_default());
             if key.contains("__") {
                 layer.insert(key.replace("__", "."), value.into());
-            } else if DEFAULTS.contains(&section) {
+            } else if is_meant_for_us(&key) {
                 self.problems.push(format!("{name}: put two underscores after the section's name"));
             }
         }
@@ -87,6 +101,14 @@ impl Layers {
         }
         self.values.extend(layer);
     }
+}
+
+/// Kubernetes sets ANTEROOM_PORT and the like, so only names in a section are ours. In a section
+/// that is younger than a site's own ANTEROOM_ADMIN_KEY, only the real keys are.
+fn is_meant_for_us(variable: &str) -> bool {
+    let (section, key) = variable.split_once('_').unwrap_or((variable, ""));
+    let is_key = || Layers::defaults().values.contains_key(&format!("{section}.{key}"));
+    FIRST_SECTIONS.contains(&section) || is_key()
 }
 
 pub fn read_text(path: &Path) -> Result<String, String> {

@@ -20,7 +20,7 @@ pub use services::{
     SmtpServer,
 };
 pub use session::SessionSettings;
-pub use site::{PageSettings, ServerSettings};
+pub use site::{AdminSettings, PageSettings, ServerSettings};
 
 use crate::model::Action;
 
@@ -30,6 +30,7 @@ pub struct Settings {
     pub password: PasswordSettings,
     pub session: SessionSettings,
     pub server: ServerSettings,
+    pub admin: AdminSettings,
     pub pages: PageSettings,
     pub database: DatabaseSettings,
     pub erp: ErpSettings,
@@ -62,6 +63,7 @@ impl Settings {
             password: PasswordSettings::read(&mut reader, &mut warnings),
             session: SessionSettings::read(&mut reader, &server.public_url, &mut warnings),
             server,
+            admin: AdminSettings::read(&mut reader),
             pages: PageSettings::read(&mut reader),
             database: DatabaseSettings::read(&mut reader),
             erp: ErpSettings::read(&mut reader),

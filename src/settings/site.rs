@@ -57,6 +57,17 @@ impl ServerSettings {
     }
 }
 
+pub struct AdminSettings {
+    /// Empty means any.
+    pub networks: Vec<IpNet>,
+}
+
+impl AdminSettings {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        Self { networks: reader.list("admin.networks", network::parse_range) }
+    }
+}
+
 pub struct PageSettings {
     pub site_name: String,
     pub logo: Option<Logo>,

@@ -38,3 +38,26 @@ async fn a_form_changes_only_what_was_edited() {
     assert_has(&after.html, "nothing is changed");
     assert_has(&after.html, r#"value="Newer""#);
 }
+
+#[tokio::test]
+async fn admin_routes_answer_only_the_listed_networks() {
+    let app =
+        with_root(Engine::Sqlite, &["admin.networks = ['10.1.0.0/16', '2001:db8::/32']"]).await;
+    let key = app.run("api-key create script").await["key"].as_str().unwrap().to_owned();
+    let root = app.session_of("root").await;
+    for (peer, status) in
+        [("10.1.2.3", 200), ("::ffff:10.1.2.3", 200), ("2001:db8::1", 200), ("10.2.0.1", 403)]
+    {
+        for (path, token) in
+            [("/admin/users", &root), ("/v1/admin/users", &root), ("/v1/admin/users", &key)]
+        {
+            let call = app.get(path).bearer(token).header("x-forwarded-for", "10.1.0.1");
+            assert_eq!(call.peer(peer).await.status, status, "{peer} {path}");
+        }
+    }
+    assert_has(
+        &app.get("/admin").await.is(403, "106").text,
+        "198.51.100.1, is not in admin.networks",
+    );
+    assert_eq!(app.verify(&root).await, 200);
+}

@@ -119,3 +119,11 @@ async fn the_session_cookie_has_the_name_that_the_site_chose_and_no_other() {
     browser.send(app.request("POST", "/v1/logout")).await.is(204, "");
     assert!(browser.cookies.borrow().is_empty());
 }
+
+#[tokio::test]
+async fn a_sites_own_variable_is_not_taken_for_a_setting_of_a_newer_section() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    site.set("admin_key", "theirs").run("user list");
+    let output = site.set("admin_networks", "10.0.0.0/8").try_run("user list");
+    assert_has(output.stderr, "ANTEROOM_ADMIN_NETWORKS: put two underscores");
+}
