@@ -24,7 +24,7 @@ pub async fn authorize(
     if let Some(hash) = api_key
         && let Some(name) = app.store.read().api_key_name(hash).await?
     {
-        return Ok(Actor { name: format!("api-key:{name}"), caller: Some(caller) });
+        return Ok(Actor { name: format!("api-key:{name}"), caller: Some(caller), session: None });
     }
     let session =
         login::authenticate(app, caller.address, sessions).await.inspect_err(|error| {
@@ -37,5 +37,5 @@ pub async fn authorize(
         app.refusals.note(&caller, Some(&identity.user_id), "not an admin");
         return Err(Error::refused(Code::NotAllowed, "Only an Internal_Admin may administer."));
     }
-    Ok(Actor { name: identity.user_id.as_actor(), caller: Some(caller) })
+    Ok(Actor { name: identity.user_id.as_actor(), caller: Some(caller), session: Some(session) })
 }

@@ -8,14 +8,17 @@ pub mod blocks;
 pub mod messages;
 pub mod overview;
 pub mod refresh;
+pub mod strict;
 pub mod transfer;
 pub mod users;
+
+use std::sync::Arc;
 
 pub use access::authorize;
 
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{AuditEntry, Caller, UserId, UserKey};
+use crate::model::{AuditEntry, Caller, Session, UserId, UserKey};
 use crate::store::{Tx, Window};
 
 /// Who is making a change.
@@ -24,13 +27,19 @@ pub struct Actor {
     pub name: String,
     /// `None` at the command line, where nobody can lock themselves out.
     pub caller: Option<Caller>,
+    session: Option<Arc<Session>>,
 }
 
 impl Actor {
     pub fn command_line() -> Self {
         let login =
             ["SUDO_USER", "USER", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
-        Self { name: login.map_or("cli".into(), |login| format!("cli:{login}")), caller: None }
+        Self::command_of(login.as_deref())
+    }
+
+    pub fn command_of(login: Option<&str>) -> Self {
+        let name = login.map_or("cli".into(), |login| format!("cli:{login}"));
+        Self { name, caller: None, session: None }
     }
 
     pub fn entry(&self, app: &App, event: &str, user: Option<&UserId>) -> AuditEntry {

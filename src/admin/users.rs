@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Actor, AdminTx, accounts};
+use super::{Actor, AdminTx, accounts, strict};
 use crate::app::App;
 use crate::login::NewPassword;
 use crate::model::error::{Error, Result};
@@ -224,6 +224,7 @@ pub async fn change(
         }
         UserChange::Edit(profile) => {
             detail = profile.apply(&mut user)?;
+            strict::sign_out_if_promoted(app, &before, &mut user);
             "user.edit"
         }
     };
@@ -231,6 +232,7 @@ pub async fn change(
         Some(password) => user = password.store(app, tx, &before, None).await?,
         None => tx.save_user(&before, &user).await?,
     }
+    strict::refuse_own_credentials(app, actor, &before, &user)?;
     guarded.commit(actor.entry(app, event, Some(&user.id)).detailing(detail)).await?;
     Ok(UserView::of(app, user))
 }

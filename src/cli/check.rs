@@ -87,6 +87,10 @@ pub async fn run(layers: Layers, arguments: Arguments) -> Report {
         Ok(settings) => {
             findings.ok("settings", "all keys are known and all values valid");
             settings.warnings.iter().for_each(|warning| findings.warn("settings", warning, None));
+            if !settings.admin.strict {
+                let risk = "admin.strict is off, so whoever sees an admin's cookie can do all that an admin can";
+                findings.warn("settings", risk, Some("set admin.strict = true"));
+            }
             let stored_number = database(&settings, &mut findings).await.unwrap_or_else(|fault| {
                 findings.fail(
                     "database",

@@ -89,7 +89,7 @@ fn write_config(folder: &Path) -> std::io::Result<String> {
 }
 
 async fn add_cast(app: &App) -> Result<()> {
-    let (now, actor) = (app.now(), Actor { name: "cli:demo".into(), caller: None });
+    let (now, actor) = (app.now(), Actor::command_of(Some("demo")));
     let password_hash = app.hasher.hash(&Secret::new(PASSWORD)).await?;
     let answer_hash = app.hasher.hash_answer(&Secret::new(ANSWER)).await?;
     let mut account_ids = std::collections::HashMap::new();

@@ -30,6 +30,10 @@ impl Proofs {
         self.0.iter().any(|(proved, _)| *proved == method)
     }
 
+    pub fn any_after(&self, time: Time) -> bool {
+        self.0.iter().any(|(_, at)| *at > time)
+    }
+
     /// Such as `password@1772366400000000`, with spaces between several.
     pub fn to_stored(&self) -> String {
         let each = self.0.iter().map(|(method, at)| format!("{}@{}", method.as_str(), at.micros()));

@@ -60,11 +60,15 @@ impl ServerSettings {
 pub struct AdminSettings {
     /// Empty means any.
     pub networks: Vec<IpNet>,
+    pub strict: bool,
 }
 
 impl AdminSettings {
     pub(super) fn read(reader: &mut Reader) -> Self {
-        Self { networks: reader.list("admin.networks", network::parse_range) }
+        Self {
+            networks: reader.list("admin.networks", network::parse_range),
+            strict: reader.flag("admin.strict"),
+        }
     }
 }
 

@@ -2,22 +2,29 @@
 //!
 //! Browsers say where a request comes from, and other clients say nothing, so no token is needed.
 
+use axum::extract::Request;
 use axum::http::header::{self, HOST, ORIGIN};
 use axum::http::{HeaderMap, HeaderValue};
 
 use crate::model::Code;
 use crate::model::error::{Error, Result};
-use crate::settings::ServerSettings;
+use crate::settings::Settings;
 
-pub fn allowed_origin(server: &ServerSettings, request: &HeaderMap) -> Option<HeaderValue> {
-    request
-        .get(ORIGIN)
-        .filter(|origin| server.allowed_origins.iter().any(|allowed| *origin == allowed))
-        .cloned()
+pub fn allowed_origin(settings: &Settings, request: &Request) -> Option<HeaderValue> {
+    let listed =
+        |origin: &&HeaderValue| settings.server.allowed_origins.iter().any(|it| *origin == it);
+    let origin = request.headers().get(ORIGIN).filter(listed)?;
+    (!is_for_own_pages_only(settings, request)).then(|| origin.clone())
 }
 
-pub fn refuse_foreign(server: &ServerSettings, request: &HeaderMap) -> Result<()> {
-    let text = |name| request.get(name).map(|value| value.to_str().unwrap_or_default());
+fn is_for_own_pages_only(settings: &Settings, request: &Request) -> bool {
+    let path = request.uri().path();
+    settings.admin.strict && (path.starts_with("/admin") || path.starts_with("/v1/admin"))
+}
+
+pub fn refuse_foreign(settings: &Settings, request: &Request) -> Result<()> {
+    let server = &settings.server;
+    let text = |name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
     let origin = text(ORIGIN.as_str());
     let own = match (text("sec-fetch-site"), origin) {
         (Some(site), _) => matches!(site, "same-origin" | "none"),
@@ -29,13 +36,15 @@ pub fn refuse_foreign(server: &ServerSettings, request: &HeaderMap) -> Result<()
         }
         (None, None) => true,
     };
-    if own || allowed_origin(server, request).is_some() {
+    if own || allowed_origin(settings, request).is_some() {
         return Ok(());
     }
-    Err(Error::refused(
-        Code::NotAllowed,
-        "This request came from another site, which is not in server.allowed_origins.",
-    ))
+    let why = if is_for_own_pages_only(settings, request) {
+        "This request came from another site. With admin.strict, no other site may administer."
+    } else {
+        "This request came from another site, which is not in server.allowed_origins."
+    };
+    Err(Error::refused(Code::NotAllowed, why))
 }
 
 pub fn grant_cors(origin: HeaderValue, response: &mut HeaderMap) {

@@ -40,7 +40,7 @@ pub async fn guard(
 ) -> Response {
     let as_page = errors::accepts_html(request.headers()) && !request.uri().path().contains("/v1/");
     let request_id = request_id(request.headers());
-    let cors = cross_site::allowed_origin(&app.settings.server, request.headers());
+    let cors = cross_site::allowed_origin(&app.settings, &request);
     let response = match cors {
         Some(_) if request.method() == Method::OPTIONS => StatusCode::NO_CONTENT.into_response(),
         _ => handle(&app, request, next, request_id.clone()).await.into_response(),
@@ -76,7 +76,7 @@ async fn handle(
         request.extensions_mut().insert(caller);
         return Ok(next.run(request).await);
     }
-    cross_site::refuse_foreign(&app.settings.server, request.headers())
+    cross_site::refuse_foreign(&app.settings, &request)
         .inspect_err(|_| app.refusals.note(&caller, None, "a post from another site"))?;
     request.extensions_mut().insert(caller);
     let (head, body) = request.into_parts();

@@ -12,7 +12,7 @@ use axum::extract::{FromRequestParts, Query, Request, State};
 use axum::http::Uri;
 use axum::http::request::Parts;
 use axum::middleware::{Next, from_fn_with_state};
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{get, post};
 use serde::Deserialize;
 
@@ -20,7 +20,7 @@ use super::common::cookies::Jar;
 use super::common::frame::{Frame, to_login_or};
 use super::common::paging::{Page, Paging};
 use super::common::{Shared, assets, slashes};
-use crate::admin::{self, Actor};
+use crate::admin::{self, Actor, strict};
 use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Time};
@@ -69,13 +69,32 @@ async fn require_admin(
     next: Next,
 ) -> Response {
     let (mut head, body) = request.into_parts();
-    match admin::authorize(&app, caller, None, &Jar::of(&app, &head.headers).sessions).await {
-        Ok(actor) => {
-            head.extensions.insert(actor);
-            next.run(Request::from_parts(head, body)).await
-        }
-        Err(error) => to_login_or(&app, &head, error),
+    let sessions = Jar::of(&app, &head.headers).sessions;
+    let actor = match admin::authorize(&app, caller, None, &sessions).await {
+        Ok(actor) => actor,
+        Err(error) => return to_login_or(&app, &head, error),
+    };
+    if !head.method.is_safe() && strict::require_recent_proof(&app, &actor).is_err() {
+        return Redirect::to(&sign_in_again(&app, &head.uri, "not-saved")).into_response();
     }
+    head.extensions.insert(actor);
+    next.run(Request::from_parts(head, body)).await
+}
+
+/// The login page, and from there back to the page that a request is for.
+fn sign_in_again(app: &App, uri: &Uri, notice: &str) -> String {
+    let frame = Frame::new(app);
+    let page = uri.path().trim_end_matches('/').trim_end_matches("/remove");
+    let query = query_without(uri, &["notice"]).finish();
+    let here = frame.path(format!("{page}?{query}").trim_end_matches('?'));
+    frame.returning_to(Some(&here)).link(&format!("/login?notice={notice}"))
+}
+
+fn query_without(uri: &Uri, names: &[&str]) -> form_urlencoded::Serializer<'static, String> {
+    let pairs = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+    let mut query = form_urlencoded::Serializer::new(String::new());
+    query.extend_pairs(pairs.filter(|(name, _)| !names.contains(&&**name)));
+    query
 }
 
 #[derive(Deserialize)]
@@ -129,15 +148,16 @@ impl Console {
 
     /// The query string of the next page of this same search.
     fn next_page<T>(&self, page: &Page<T>) -> Option<String> {
-        let kept = form_urlencoded::parse(self.uri.query().unwrap_or_default().as_bytes())
-            .filter(|(name, _)| name != "offset" && name != "notice");
         let offset = page.next_offset?.to_string();
         Some(
-            form_urlencoded::Serializer::new(String::new())
-                .extend_pairs(kept)
-                .append_pair("offset", &offset)
-                .finish(),
+            query_without(&self.uri, &["offset", "notice"]).append_pair("offset", &offset).finish(),
         )
+    }
+
+    /// Said before the admin types a change that would be refused.
+    fn link_to_sign_in_again(&self) -> Option<String> {
+        strict::must_sign_in_again(&self.app, &self.actor)
+            .then(|| sign_in_again(&self.app, &self.uri, "again"))
     }
 
     fn when(&self, time: &Time) -> String {

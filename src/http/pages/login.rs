@@ -14,10 +14,12 @@ use crate::mail::letters;
 use crate::model::error::Result;
 use crate::model::{Caller, UserId};
 
-const NOTICES: [(&str, &str); 3] = [
+const NOTICES: [(&str, &str); 5] = [
     ("expired", "That step took too long, or was already completed. Please sign in again."),
     ("signed-out", "You are signed out."),
     ("recovered", "Your password is changed. Sign in with the new one."),
+    ("again", "Confirm that it is you. You can then make changes for 15 minutes."),
+    ("not-saved", "Your change was not made. Confirm that it is you, and then repeat it."),
 ];
 
 const NOTICES_WHEN_SIGNED_IN: [(&str, &str); 1] =
@@ -54,8 +56,11 @@ pub async fn show(
         None => query.return_to.is_some(),
         Some(notice) => matches!(notice, "expired" | "signed-out"),
     };
-    match session.filter(|_| can_go_on) {
-        Some(SignedIn(session)) => {
+    match session {
+        Some(SignedIn(session)) if matches!(notice, Some("again" | "not-saved")) => {
+            page(&frame.noting(notice, &NOTICES), session.identity.user_id.as_str())
+        }
+        Some(SignedIn(session)) if can_go_on => {
             let frame = &frame.noting(notice, &NOTICES_WHEN_SIGNED_IN);
             frame.send(&LoginPage {
                 frame,
@@ -63,11 +68,11 @@ pub async fn show(
                 signed_in: Some(&session.identity.user_id),
             })
         }
-        None if notice == Some("locked") => {
+        _ if notice == Some("locked") => {
             let text = format!("Your password is changed. {}", letters::lock_stays(&app.settings));
             page(&frame.noting(notice, &[("locked", &text)]), "")
         }
-        None => page(&frame.noting(notice, &NOTICES), ""),
+        _ => page(&frame.noting(notice, &NOTICES), ""),
     }
 }
 

@@ -78,6 +78,9 @@ trait Record: Sized {
         note: &mut dyn FnMut(&'static str),
     ) -> Self::Stored;
 
+    /// What the site's settings add to a change.
+    fn follow_up(_app: &App, _before: &Self::Stored, _after: &mut Self::Stored) {}
+
     async fn save(tx: &mut Tx, changes: &[(Option<&Self::Stored>, &Self::Stored)]) -> Result<()>;
 }
 
@@ -256,7 +259,12 @@ impl Job<'_> {
             let stored = R::load(reading, &records).await?;
             let merged: Vec<_> = (batch.iter().zip(&stored))
                 .map(|((line, record), stored)| {
-                    record.merge(stored.as_ref(), now, &mut |note| report.remark(note, Some(*line)))
+                    let mut merged = record
+                        .merge(stored.as_ref(), now, &mut |note| report.remark(note, Some(*line)));
+                    if let Some(stored) = stored {
+                        R::follow_up(self.app, stored, &mut merged);
+                    }
+                    merged
                 })
                 .collect();
             let changes: Vec<_> = stored

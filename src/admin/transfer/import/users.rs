@@ -7,6 +7,8 @@ use sha2::{Digest, Sha256};
 
 use super::row::{Row, whole_number};
 use super::{Reading, Record, line_up};
+use crate::admin::strict;
+use crate::app::App;
 use crate::model::error::Result;
 use crate::model::{
     AccountId, AddressNumber, DeactivationCause, LOCKOUT_REASON, Secret, Status, TermsAcceptance,
@@ -138,6 +140,10 @@ impl Record for UserRecord {
             note("The user's email, type or account was replaced by the file's.");
         }
         User { row_import, ..user }
+    }
+
+    fn follow_up(app: &App, before: &User, after: &mut User) {
+        strict::sign_out_if_promoted(app, before, after);
     }
 
     async fn save(tx: &mut Tx, changes: &[(Option<&User>, &User)]) -> Result<()> {

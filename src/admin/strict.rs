@@ -1,0 +1,59 @@
+//! The rules of `admin.strict`, which keep a stolen session from becoming lasting access.
+
+use std::time::Duration;
+
+use super::Actor;
+use crate::app::App;
+use crate::model::error::{Error, Result};
+use crate::model::{Code, Session, User};
+
+const RECENT: Duration = Duration::from_mins(15);
+
+fn session<'a>(app: &App, actor: &'a Actor) -> Option<&'a Session> {
+    actor.session.as_deref().filter(|_| app.settings.admin.strict)
+}
+
+fn refuse(app: &App, actor: &Actor, reason: &'static str, advice: &str) -> Result<()> {
+    if let (Some(caller), Some(session)) = (&actor.caller, &actor.session) {
+        app.refusals.note(caller, Some(&session.identity.user_id), reason);
+    }
+    Err(Error::refused(Code::NotAllowed, advice))
+}
+
+pub fn must_sign_in_again(app: &App, actor: &Actor) -> bool {
+    session(app, actor).is_some_and(|session| !session.proofs.any_after(app.now() - RECENT))
+}
+
+/// Before any change.
+pub fn require_recent_proof(app: &App, actor: &Actor) -> Result<()> {
+    if !must_sign_in_again(app, actor) {
+        return Ok(());
+    }
+    let advice = "A change needs a sign-in from the last 15 minutes. Sign in again.";
+    refuse(app, actor, "an admin's change without a recent proof", advice)
+}
+
+/// Either would let whoever holds the session choose the password.
+pub(super) fn refuse_own_credentials(
+    app: &App,
+    actor: &Actor,
+    before: &User,
+    after: &User,
+) -> Result<()> {
+    let advice = if session(app, actor).is_none_or(|session| session.user != before.uid) {
+        return Ok(());
+    } else if after.password_version != before.password_version {
+        "Change your own password at /v1/password."
+    } else if after.email != before.email {
+        "Your own email address is changed by another admin, or by a command."
+    } else {
+        return Ok(());
+    };
+    refuse(app, actor, "an admin's change to their own password or email", advice)
+}
+
+pub(super) fn sign_out_if_promoted(app: &App, before: &User, after: &mut User) {
+    if app.settings.admin.strict && after.is_admin() && !before.is_admin() {
+        after.sign_out();
+    }
+}
