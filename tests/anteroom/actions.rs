@@ -33,7 +33,7 @@ async fn terms_are_asked_once_per_version(engine: Engine) {
         "redirect_to": "http://127.0.0.1:8080/login/terms", "details": { "version": "1", "text": "Be nice." },
     });
     assert_eq!(asked.json, expected);
-    assert_lacks(app.store.dump().await, &ticket);
+    app.store.assert_keeps_only_the_hash("tickets", &ticket).await;
 
     accept(&app, &ticket, "0").await.is(422, "104");
     assert_eq!(
@@ -79,7 +79,7 @@ async fn questions_follow_their_rules_and_only_missing_ones_are_asked(engine: En
     let asked = raised.login("ada", PASSWORD).await;
     let ticket = asked.ticket("set_security_questions");
     assert_eq!(asked.json["details"]["required"], 1);
-    assert_lacks(asked.json["details"].to_string(), "teacher");
+    assert_lacks(holding(asked.json["details"].to_string(), "first_trip"), "teacher");
     answer(&raised, &ticket, answers(&["teacher"])).await.is(422, "104");
     answer(&raised, &ticket, answers(&["first_trip"])).await.token();
 }

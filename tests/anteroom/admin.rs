@@ -212,7 +212,7 @@ async fn a_lost_role_or_a_revoked_key_counts_at_once(engine: Engine) {
     let admin = Admin::new(engine, &[]).await;
     let (app, elsewhere) = (&admin.app, admin.app.another(&[]).await);
     let key = elsewhere.run("api-key create deploy").await["key"].as_str().unwrap().to_owned();
-    assert_lacks(app.store.dump().await, &key);
+    app.store.assert_keeps_only_the_hash("api_keys", &key).await;
     assert_eq!(
         (app.get("/v1/admin/users").bearer(&key).await.status, app.verify(&key).await),
         (200, 401)
@@ -275,7 +275,7 @@ async fn the_audit_trail_has_logins_and_changes_until_they_expire(engine: Engine
     });
     assert_eq!((&entries[1], &entries[2]["event"]), (&login, &json!("user.add")));
     assert_eq!(admin.list("audit?q=004", "user_id").await, json!([null, "ada"]));
-    assert_lacks(app.store.dump().await, "typed too soon");
+    assert_lacks(holding(app.store.dump().await, "|004|credentials|"), "typed too soon");
 
     app.clock.advance(20 * MINUTE);
     app.do_chores().await;

@@ -95,7 +95,7 @@ async fn each_login_is_one_log_line_that_names_only_known_users() {
         ])
     );
     assert_eq!(logins[0]["request_id"], passed.header("x-request-id"));
-    assert_lacks(log + &site.store.dump().await, "typed too soon");
+    assert_lacks(log + &holding(site.store.dump().await, "|004|credentials|"), "typed too soon");
 }
 
 #[cfg(unix)]

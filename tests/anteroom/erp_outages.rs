@@ -90,7 +90,7 @@ async fn an_older_slower_refresh_never_overwrites_a_newer_one(driver: Driver) {
         relay.set(Network::Working).await;
     };
     assert_eq!(tokio::join!(shipment(&slow), overtake).0, json!([4212, 4200]));
-    assert_lacks(book(&slow, "AB-10000002").await.join("\n"), "4211");
+    assert_lacks(holding(book(&slow, "AB-10000002").await.join("\n"), "4212"), "4211");
 }
 
 async fn logins_share_a_refresh_and_a_small_pool(driver: Driver) {
@@ -150,7 +150,9 @@ async fn the_binary_starts_without_the_erp_and_recovers_by_itself(driver: Driver
     let outage = site.smtp.next().await;
     assert_eq!(outage.subject, "Anteroom: ERP outage");
     let password = url::Url::parse(&relay.url).unwrap().password().unwrap().to_owned();
-    assert_lacks(outage.body + &server.process.log() + &site.try_run("check").stdout, &password);
+    let log = holding(server.process.log(), "ERP outage");
+    let check = holding(site.try_run("check").stdout, "check erp.url");
+    assert_lacks(holding(outage.body, "ERP") + &log + &check, &password);
 
     eventually("both replicas know", async || replica.process.log().contains("ERP outage")).await;
     relay.set(Network::Working).await;

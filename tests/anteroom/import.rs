@@ -100,7 +100,8 @@ async fn a_whole_portal_moves_in_and_round_trips(engine: Engine) {
         assert_eq!(export(&copy, table, &["--with-hashes"]).await, exported);
     }
     assert_eq!(state(&copy).await, state(&app).await);
-    assert_lacks(export(&app, "users", &[]).await, "argon2");
+    assert_has(export(&app, "users", &["--with-hashes"]).await, "argon2");
+    assert_lacks(holding(export(&app, "users", &[]).await, "bond@example.com"), "argon2");
 
     assert_eq!(copy.login("007", "007").await.json["user"]["ship_to"], 4212);
     copy.login("007", "007").peer("203.0.113.9").await.is(403, "003");

@@ -38,7 +38,7 @@ async fn a_lapsed_lock_is_shown_nowhere(engine: Engine) {
         assert_eq!(app.get("/admin").bearer(&root).await.text.contains("id=ada"), locked);
         let file = export(&app, "users", &[]).await;
         assert_has(&file, &format!("ada,ada@example.com,{status},"));
-        assert_lacks(import(&app, "users", &file).await, "stays so");
+        assert_lacks(holding(import(&app, "users", &file).await, "unchanged"), "stays so");
     }
 }
 

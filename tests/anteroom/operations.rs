@@ -67,15 +67,21 @@ async fn no_secret_reaches_the_log_health_or_the_database_files() {
         .await
         .is(204, "");
 
-    let mut seen = server.process.log() + &site.try_run("check").stdout;
-    for path in ["/health", "/metrics", "/v1/admin/audit", "/v1/admin/users"] {
-        seen += &server.get(path, &key).await.text;
+    let mut seen = holding(server.process.log(), "outcome=004");
+    seen += &holding(site.try_run("check").stdout, "its schema is current");
+    for (path, landmark) in [
+        ("/health", r#""database":"ok""#),
+        ("/metrics", "anteroom_logins_total"),
+        ("/v1/admin/audit", "questions.set"),
+        ("/v1/admin/users", "ada@example.com"),
+    ] {
+        let page = server.get(path, &key).await;
+        assert_eq!(page.status, 200);
+        seen += &holding(page.text, landmark);
     }
-    for suffix in ["", "-wal"] {
-        seen += &String::from_utf8_lossy(
-            &std::fs::read(format!("{}{suffix}", site.store.path())).unwrap(),
-        );
-    }
+    let files =
+        ["", "-wal"].map(|end| std::fs::read(format!("{}{end}", site.store.path())).unwrap());
+    seen += &holding(String::from_utf8_lossy(&files.concat()), "recovery.complete");
     for secret in ["-secret", PASSWORD, NEW_PASSWORD, &ticket, &session, &link, &key] {
         assert!(!seen.contains(secret), "{secret} leaked");
     }
@@ -200,5 +206,5 @@ async fn schemathesis_finds_no_server_error_and_no_reply_outside_the_schema() {
         println!("{report}");
         assert!(output.status.success());
     }
-    assert_lacks(server.process.log(), "ERROR");
+    assert_lacks(holding(server.process.log(), "outcome="), "ERROR");
 }

@@ -47,7 +47,8 @@ async fn the_database_goes_away_and_comes_back() {
     relay.set(Network::Forgetful).await;
     futures_util::future::join_all((0..20).map(|_| server.login("ada", PASSWORD))).await;
     assert_recovers(&server, &site).await;
-    assert_lacks(server.process.log(), url::Url::parse(&relay.url).unwrap().password().unwrap());
+    let log = holding(server.process.log(), "request failed");
+    assert_lacks(log, url::Url::parse(&relay.url).unwrap().password().unwrap());
 }
 
 #[tokio::test]

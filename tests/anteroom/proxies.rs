@@ -149,6 +149,7 @@ async fn the_example_protects_the_application(proxy: Proxy) {
         assert_has(&seen, line);
     }
     assert_lacks(seen, "forged");
+    assert_has(portal.anteroom.get("/metrics", "none").await.text, "anteroom_logins");
     for path in
         ["/auth/metrics", "/metrics", "/auth//metrics", "/auth/%6detrics", "/auth/%2e%2e/metrics"]
     {

@@ -13,7 +13,7 @@ on_both_databases!(
 async fn a_session_is_stored_hashed_and_survives_a_restart(engine: Engine) {
     let app = TestApp::with_ada(engine, &[]).await;
     let token = app.session_of("ada").await;
-    assert_lacks(app.store.dump().await, &token);
+    app.store.assert_keeps_only_the_hash("sessions", &token).await;
     let restarted = app.another(&[]).await;
     restarted
         .get("/v1/session")

@@ -1,8 +1,11 @@
 //! A private database for one test: a file, or a schema on the server at `TEST_POSTGRES_URL`.
 
+use sha2::{Digest, Sha256};
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row};
 use tempfile::TempDir;
+
+use super::{assert_lacks, holding};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {
@@ -102,8 +105,19 @@ impl Database {
         let selects: String =
             tables.await.iter().map(|table| format!("SELECT '{table}', * FROM {table};")).collect();
         let mut rows = self.rows(&selects).await;
+        assert!(rows.iter().any(|row| row.starts_with("accounts|AB-10000001|")), "{rows:?}");
         rows.sort();
         rows.join("\n")
+    }
+
+    pub async fn assert_keeps_only_the_hash(&self, table: &str, token: &str) {
+        let hash: String = Sha256::digest(token).iter().map(|byte| format!("{byte:02x}")).collect();
+        let literal = match self.engine {
+            Engine::Sqlite => format!("x'{hash}'"),
+            Engine::Postgres => format!(r"'\x{hash}'"),
+        };
+        assert_eq!(self.count(&format!("{table} WHERE token_hash = {literal}")).await, 1);
+        assert_lacks(holding(self.dump().await, &format!("\n{table}|")), token);
     }
 
     /// From now on, each row written to `table` adds one to the table `writes`.

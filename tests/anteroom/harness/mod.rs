@@ -104,6 +104,13 @@ pub fn assert_has(text: impl AsRef<str>, part: &str) {
     assert!(text.as_ref().contains(part), "expected {part:?} in:\n{}", text.as_ref());
 }
 
+/// Shows that `text` is the real thing, before a test says what it lacks.
+#[track_caller]
+pub fn holding<T: AsRef<str>>(text: T, landmark: &str) -> T {
+    assert_has(&text, landmark);
+    text
+}
+
 #[track_caller]
 pub fn assert_lacks(text: impl AsRef<str>, part: &str) {
     assert!(!text.as_ref().contains(part), "did not expect {part:?} in:\n{}", text.as_ref());
