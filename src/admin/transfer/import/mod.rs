@@ -92,6 +92,7 @@ struct Job<'a> {
     date_order: Option<DateOrder>,
     account_ids: HashSet<AccountId>,
     keys_with_invisibles: HashSet<UserKey>,
+    keys_standing_in: HashSet<UserKey>,
     /// For each line with a clear-text password.
     hashes: HashMap<u64, String>,
     progress: &'a ProgressBar,
@@ -112,6 +113,7 @@ pub async fn import(
         source: source.map_err(|why| options.refusal(&why))?,
         date_order: options.date_order,
         account_ids: app.store.read().account_ids().await?.into_iter().collect(),
+        keys_standing_in: app.store.read().keys_standing_in().await?.into_iter().collect(),
         keys_with_invisibles: app.store.read().keys_with_invisibles().await?.into_iter().collect(),
         hashes: HashMap::new(),
         progress,

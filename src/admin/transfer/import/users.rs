@@ -44,11 +44,13 @@ impl Record for UserRecord {
 
     fn parse(row: &mut Row) -> Option<Self> {
         let settings = &row.job.app.settings;
-        let stored_oddly = &row.job.keys_with_invisibles;
+        let (stored_oddly, standing_in) = (&row.job.keys_with_invisibles, &row.job.keys_standing_in);
         let id = row.required("UserId", |cell| {
             let id = UserId::parse(cell)?;
             match id.check_as_new() {
                 Err(problem) if !stored_oddly.contains(&id.key()) => Err(problem),
+                _ if standing_in.contains(&id.key()) => Err(
+"A stored id differs from this one only by invisible characters. Copy it from an export.".into()),
                 _ => Ok(id),
             }
         });
