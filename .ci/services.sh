@@ -17,6 +17,16 @@ install_tools() {
     export PATH="$PWD/target/python/bin:$PATH:/usr/sbin"
 }
 
+# Builds the release of format 1 from history, and fails if there is none. Sets TEST_FORMAT_1_BINARY.
+install_format_1() {
+    local commit=d9a642f source=target/format-1/source
+    git cat-file -e "$commit^{commit}" 2>/dev/null || return 1
+    export TEST_FORMAT_1_BINARY=$PWD/target/format-1/debug/anteroom
+    mkdir -p "$source"
+    git archive "$commit" | tar -x -C "$source"
+    cargo build --quiet --locked --manifest-path "$source/Cargo.toml" --target-dir target/format-1 || exit
+}
+
 # PostgreSQL refuses to run as root.
 postgres_tool() {
     local tool

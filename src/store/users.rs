@@ -134,10 +134,12 @@ impl Db {
 
     /// The keys that no user has, but by which a login finds one of those.
     pub async fn keys_standing_in(&mut self) -> Result<Vec<UserKey>> {
-        sql!("SELECT visible_key FROM users AS odd WHERE visible_key IS NOT NULL
-             AND NOT EXISTS (SELECT 1 FROM users WHERE users.user_key = odd.visible_key)")
-            .all(self, |row| row.get("visible_key"))
-            .await
+        sql!(
+            "SELECT visible_key FROM users AS odd WHERE visible_key IS NOT NULL
+             AND NOT EXISTS (SELECT 1 FROM users WHERE users.user_key = odd.visible_key)"
+        )
+        .all(self, |row| row.get("visible_key"))
+        .await
     }
 
     /// At most one batch of keys.

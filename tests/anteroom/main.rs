@@ -46,3 +46,4 @@ mod steps;
 mod support_desk;
 mod traces;
 mod typing;
+mod upgrade;

@@ -69,6 +69,11 @@ impl TestApp {
         Self::on(Arc::new(Setup::new(engine).await), Clock::manual(START), settings).await
     }
 
+    /// On a database that the test has prepared, at that second.
+    pub async fn start_on(setup: Setup, now: i64, settings: &[&str]) -> Self {
+        Self::on(Arc::new(setup), Clock::manual(now), settings).await
+    }
+
     /// With the user `ada`, whose account is ERP number 4200.
     pub async fn with_ada(engine: Engine, settings: &[&str]) -> Self {
         let app = Self::start(engine, settings).await;

@@ -69,7 +69,11 @@ impl Site {
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_anteroom"));
+        self.command_of(env!("CARGO_BIN_EXE_anteroom"), line)
+    }
+
+    pub fn command_of(&self, binary: &str, line: &str) -> Command {
+        let mut command = Command::new(binary);
         command.current_dir(&self.folder).envs(self.variables.clone());
         command.args(line.split(' ')).args(["--config", "anteroom.toml"]);
         command

@@ -44,7 +44,8 @@ impl Record for UserRecord {
 
     fn parse(row: &mut Row) -> Option<Self> {
         let settings = &row.job.app.settings;
-        let (stored_oddly, standing_in) = (&row.job.keys_with_invisibles, &row.job.keys_standing_in);
+        let (stored_oddly, standing_in) =
+            (&row.job.keys_with_invisibles, &row.job.keys_standing_in);
         let id = row.required("UserId", |cell| {
             let id = UserId::parse(cell)?;
             match id.check_as_new() {
