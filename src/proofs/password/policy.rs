@@ -10,6 +10,7 @@ const LOOK_ALIKES: [&str; 7] = ["4@", "({[<", "69", "1!|", "1|7", "$5", "+7"];
 const AMBIGUOUS: [char; 3] = ['1', '|', '7'];
 /// In the unit of `work`: about the time of one hash.
 const BUDGET: usize = 150_000;
+const MAX_PIECES: usize = 4;
 
 pub fn weaknesses(password: &str, min_length: usize, personal: &[String]) -> Vec<String> {
     let length = password.chars().count();
@@ -23,7 +24,8 @@ pub fn weaknesses(password: &str, min_length: usize, personal: &[String]) -> Vec
     let parts = personal.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric()));
     let known: Vec<&str> = personal.iter().map(String::as_str).chain(parts).collect();
     // A score of 3 means about 10^8 guesses or more.
-    if zxcvbn::zxcvbn(affordable_start(password), &known).score() < Score::Three {
+    let is_hard = |piece| zxcvbn::zxcvbn(piece, &known).score() >= Score::Three;
+    if !affordable_pieces(password).any(is_hard) {
         problems.push(
             "That password is too common or easy to guess. A few unrelated words work well.".into(),
         );
@@ -40,17 +42,23 @@ fn work(text: &str) -> usize {
     (readings + 2) * text.chars().count().pow(2)
 }
 
-/// A password whose start is hard to guess is so too. zxcvbn itself stops at 100 characters.
-fn affordable_start(password: &str) -> &str {
-    let ends = password.char_indices().take(100).map(|(at, last)| at + last.len_utf8());
-    let Some(end) = ends.take_while(|end| work(&password[..*end]) <= BUDGET).last() else {
-        return password;
-    };
-    // Cut in the middle of a repeat, it would look harder to guess than it is.
-    let repeats_every =
-        |unit: &usize| password.get(*unit..).is_some_and(|it| password.starts_with(it));
-    let unit = (1..=end / 2).find(repeats_every).filter(|_| end < password.len()).unwrap_or(1);
-    &password[..end - end % unit]
+/// Most passwords are one piece. One that has a part which is hard to guess is so too.
+fn affordable_pieces(password: &str) -> impl Iterator<Item = &str> {
+    // zxcvbn itself stops there.
+    let mut rest = password.char_indices().nth(100).map_or(password, |(end, _)| &password[..end]);
+    if work(rest) > BUDGET {
+        // Cut in the middle of a repeat, it would look harder to guess than it is.
+        let repeats_every = |unit: &usize| rest.get(*unit..).is_some_and(|it| rest.starts_with(it));
+        rest = &rest[..(1..=rest.len() / 2).find(repeats_every).unwrap_or(rest.len())];
+    }
+    let pieces = std::iter::from_fn(move || {
+        let ends = rest.char_indices().map(|(at, last)| at + last.len_utf8());
+        let end = ends.take_while(|end| work(&rest[..*end]) <= BUDGET).last()?;
+        let piece;
+        (piece, rest) = rest.split_at(end);
+        Some(piece)
+    });
+    pieces.take(MAX_PIECES)
 }
 
 #[cfg(test)]
@@ -60,20 +68,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_password_full_of_look_alikes_is_judged_by_its_start() {
+    fn only_a_password_full_of_look_alikes_is_judged_in_pieces() {
         let symbols = "4@8({[<369!1|70$5+%2".repeat(5);
-        assert_eq!(affordable_start(&symbols), "4@8({[<369!1|");
+        assert_eq!(Vec::from_iter(affordable_pieces(&symbols)), ["4@8({[<369!1|", "70$5+%2"]);
         for whole in ["granite otter violin ".repeat(4), "P@ssw0rd!P@ssw0rd!2024".into()] {
-            assert_eq!(affordable_start(&whole), whole);
+            assert_eq!(Vec::from_iter(affordable_pieces(&whole)), [&whole]);
         }
     }
 
     #[test]
     fn walks_and_repeats_of_look_alikes_are_still_weak() {
-        let repeats = ["1234567890", "P@55w0rd1!", "i1!|", "é1!|"].map(|unit| unit.repeat(25));
+        let repeats = ["1234567890", "1234567890!@#$%^&*()", "P@55w0rd1!", "i1!|", "é1!|"]
+            .map(|unit| unit.repeat(25));
         for weak in repeats.iter().map(String::as_str).chain(["`1234567890-=~!@#$%^&*()_+"]) {
             assert_eq!(weaknesses(weak, 15, &[]).len(), 1, "{weak}");
         }
+    }
+
+    #[test]
+    fn a_weak_start_does_not_hide_a_strong_end() {
+        let password = "1234567890-=!@#$%^&*()_+{}|:<>? granite otter violin harbor";
+        assert_eq!(weaknesses(password, 15, &[]), [""; 0]);
     }
 
     proptest! {
