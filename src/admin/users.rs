@@ -127,14 +127,13 @@ fn unknown() -> Error {
     Error::not_found("There is no user with that id.")
 }
 
+/// It finds whom a login would.
 async fn load(app: &App, user_id: &str) -> Result<User> {
-    app.store.read().user_called(&UserKey::of(user_id)).await?.ok_or_else(unknown)
+    app.store.read().user_meant_by(&UserKey::of(user_id)).await?.ok_or_else(unknown)
 }
 
-/// It finds whom a login would. A change takes only the exact id.
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
-    let user = app.store.read().user_meant_by(&UserKey::of(user_id)).await?;
-    Ok(UserView::of(app, user.ok_or_else(unknown)?))
+    Ok(UserView::of(app, load(app, user_id).await?))
 }
 
 pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
@@ -156,7 +155,7 @@ pub async fn add(
     let detail = profile.apply(&mut user)?;
     let taken = || {
         Error::conflict(
-            "A user with that id already exists. Case, surrounding spaces and invisible characters do not count.",
+            "A user with that id already exists. Case, surrounding spaces, invisible characters and the style of quotes do not count.",
         )
     };
     if app.store.read().user_meant_by(&user.key).await?.is_some() {
@@ -181,10 +180,9 @@ pub async fn change(
     user_id: &str,
     change: UserChange,
 ) -> Result<UserView> {
-    let mut new_password = None;
+    let (found, mut new_password) = (load(app, user_id).await?, None);
     if let UserChange::SetPassword(password) = &change {
-        let user = load(app, user_id).await?;
-        new_password = Some(NewPassword::vet(app, actor.caller.as_ref(), &user, password).await?);
+        new_password = Some(NewPassword::vet(app, actor.caller.as_ref(), &found, password).await?);
     }
 
     if let UserChange::Edit(profile) = &change {
@@ -193,7 +191,7 @@ pub async fn change(
 
     let mut guarded = AdminTx::begin(app, actor).await?;
     let tx = &mut guarded.tx;
-    let before = tx.lock_user_called(&UserKey::of(user_id)).await?.ok_or_else(unknown)?;
+    let before = tx.lock_user_called(&found.key).await?.ok_or_else(unknown)?;
     let (mut user, mut detail) = (before.clone(), String::new());
     let event = match change {
         UserChange::Activate => {

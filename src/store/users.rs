@@ -6,7 +6,8 @@ use crate::model::{AccountId, Deactivation, TermsAcceptance, TokenHash, Uid, Use
 const COLUMNS: &str = "uid, user_key, user_id, email, email_key, role, account_id, password_hash, \
     password_version, password_changed_at, password_import, row_import, force_password_change, failure_count, \
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
-    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to, sign_outs";
+    deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to, sign_outs, \
+    visible_key";
 
 /// For a `DELETE` from a table that points to users.
 pub(super) const RETURNING_USER_ID: &str =
@@ -39,6 +40,7 @@ fn to_row(user: &User) -> Vec<Value> {
         terms.and_then(|t| t.address.as_ref()),
         user.ship_to,
         user.sign_outs,
+        user.id.check_as_new().is_err().then(|| user.key.plain()),
     ]
 }
 
@@ -115,10 +117,6 @@ fn in_account(account: &AccountId) -> Sql {
 impl Db {
     pub async fn user(&mut self, uid: Uid) -> Result<Option<User>> {
         with_uid(uid).optional(self, from_row).await
-    }
-
-    pub async fn user_called(&mut self, key: &UserKey) -> Result<Option<User>> {
-        with_key(key).optional(self, from_row).await
     }
 
     pub async fn user_meant_by(&mut self, typed: &UserKey) -> Result<Option<User>> {

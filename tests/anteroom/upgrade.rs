@@ -143,7 +143,14 @@ async fn an_id_with_invisible_characters_goes_on(engine: Engine) {
         "only by invisible characters",
     );
     assert_has(import(&app, "users", &export(&app, "users", &[]).await).await, "9 unchanged");
-    app.run("user deactivate ines\u{200B}").await;
+
+    let moved = TestApp::start(engine, &[]).await;
+    for table in ["accounts", "users"] {
+        import(&moved, table, &export(&app, table, &["--with-hashes"]).await).await;
+    }
+    assert_eq!(moved.login("ines", PASSWORD).await.json["user"]["user_id"], "ines\u{200B}");
+
+    app.run("user deactivate ines").await;
     app.login("ines", PASSWORD).await.is(403, "007");
 }
 

@@ -61,6 +61,13 @@ impl<'a> Row<'a> {
         self.raw.line
     }
 
+    /// Only `export` writes these, so the rows are of users who were stored before.
+    pub fn is_from_export(&self) -> bool {
+        ["TermsVersion", "TermsAcceptedAt", "TermsAcceptedFrom"]
+            .iter()
+            .all(|it| self.place(it).is_some())
+    }
+
     fn place(&self, column: &str) -> Option<usize> {
         self.job.source.columns.iter().position(|name| *name == Some(column))
     }
