@@ -95,11 +95,21 @@ impl Vetted {
 
     pub fn saved(&self) -> &'static str {
         match self {
-            Self::Terms(_) => "Your acceptance of the terms is saved.",
-            Self::Answers(_) => "Your security answers are saved.",
-            Self::Password(_) => "Your new password is saved. Use it from now on.",
+            Self::Terms(_) => SAVED[0],
+            Self::Answers(_) => SAVED[1],
+            Self::Password(_) => SAVED[2],
         }
     }
+}
+
+const SAVED: [&str; 3] = [
+    "Your acceptance of the terms is saved.",
+    "Your security answers are saved.",
+    "Your new password is saved. Use it from now on.",
+];
+
+pub fn is_denial_after_a_saved_step(error: &Error) -> bool {
+    error.problems().iter().any(|problem| SAVED.contains(&problem.as_str()))
 }
 
 async fn vet_answers(app: &App, user: &User, given: &[Answer]) -> Result<Vec<StoredAnswer>> {

@@ -75,3 +75,34 @@ async fn the_same_post_from_another_browser_earns_nothing() {
     assert_eq!(browser.press(&terms, "Accept", &[]).await.heading(), "Signed in as ada");
     assert_eq!(other.press(&terms, "Accept", &[]).await.heading(), "Sign in");
 }
+
+#[tokio::test]
+async fn a_step_that_was_saved_before_a_denial_is_reported_as_saved() {
+    let app = TestApp::start(Engine::Sqlite, &[]).await;
+    app.add_customer("no-bill-to", 4600).await;
+    app.run("user force-password-change no-bill-to").await;
+    let browser = Jar::browser(&app);
+    let form = browser.sign_in("no-bill-to", PASSWORD).await;
+    let post = || {
+        browser
+            .dress(browser.request(&form, "Save and continue", &[("new_password", NEW_PASSWORD)]).1)
+    };
+    for reply in together([post(), post()]).await {
+        assert_has(holding(reply.text, "Code 009"), "Your new password is saved");
+    }
+}
+
+#[tokio::test]
+async fn a_form_posted_after_its_session_ended_says_that_nothing_was_saved() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let browser = Jar::browser(&app);
+    browser.sign_in("ada", PASSWORD).await;
+    let form = browser.open("/password?return_to=/cart").await;
+    app.clock.advance(2 * HOUR);
+    let typed = [("current_password", PASSWORD), ("new_password", NEW_PASSWORD)];
+    let login = browser.press(&form, "Change password", &typed).await;
+    assert_has(&login.html, "Your change was not made");
+    let back =
+        browser.press(&login, "Sign in", &[("user_id", "ada"), ("password", PASSWORD)]).await;
+    assert_eq!(back.url, "/password?return_to=%2Fcart");
+}

@@ -2,7 +2,7 @@
 
 use askama::Template;
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use uuid::Uuid;
 
@@ -142,8 +142,25 @@ pub fn to_login_or(app: &App, head: &Parts, error: Error) -> Response {
     if error.code() != Code::NoLongerValid {
         return error.into_response();
     }
+    let route = if head.method.is_safe() { "/login" } else { "/login?notice=not-saved" };
+    Redirect::to(&login_and_back(app, &head.uri, route)).into_response()
+}
+
+/// A link to `login_route` that returns to the page which a request is for, or was posted from.
+pub fn login_and_back(app: &App, uri: &Uri, login_route: &str) -> String {
     let frame = Frame::new(app);
-    let here = head.uri.path_and_query().filter(|here| head.method.is_safe() && here.path() != "/");
-    let here = here.map(|here| frame.path(here.as_str()));
-    frame.returning_to(here.as_deref()).redirect("/login")
+    let page = match uri.path().trim_end_matches('/').trim_end_matches("/remove") {
+        "" | "/ship-to" => return frame.link(login_route),
+        page => page,
+    };
+    let query = query_without(uri, &["notice"]).finish();
+    let here = frame.path(format!("{page}?{query}").trim_end_matches('?'));
+    frame.returning_to(Some(&here)).link(login_route)
+}
+
+pub fn query_without(uri: &Uri, names: &[&str]) -> form_urlencoded::Serializer<'static, String> {
+    let pairs = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+    let mut query = form_urlencoded::Serializer::new(String::new());
+    query.extend_pairs(pairs.filter(|(name, _)| !names.contains(&&**name)));
+    query
 }

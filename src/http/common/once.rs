@@ -7,9 +7,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::Body;
+use axum::body::{Body, Bytes};
 use axum::extract::{Request, State};
-use axum::http::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
+use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
@@ -18,16 +18,17 @@ use sha2::{Digest, Sha256};
 
 use super::cookies::Jar;
 use crate::app::App;
+use crate::login;
 use crate::model::Time;
-use crate::model::error::{Error, Result};
+use crate::model::error::{Error, Fault, Result};
 
 const FORM: &[u8] = b"application/x-www-form-urlencoded";
 const WINDOW: Duration = Duration::from_secs(30);
 const MAX_SENDERS: usize = 10_000;
 
 type Fingerprint = [u8; 32];
-/// Locked while the first post is at work. Only a redirect, which means success, is kept.
-type Slot = Arc<tokio::sync::Mutex<Option<HeaderMap>>>;
+/// Locked while the first post is at work. Only the reply to one that took effect is kept.
+type Slot = Arc<tokio::sync::Mutex<Option<(StatusCode, HeaderMap, Bytes)>>>;
 
 #[derive(Clone)]
 pub struct Once {
@@ -89,16 +90,23 @@ pub async fn guard(State(once): State<Once>, request: Request, next: Next) -> Re
     let slot = once.slot(sender(&Jar::of(&once.app, &head.headers)).unwrap_or(post), post);
 
     let mut earned = slot.lock().await;
-    if let Some(headers) = &*earned {
-        return Ok((StatusCode::SEE_OTHER, headers.clone()).into_response());
+    if let Some(reply) = &*earned {
+        return Ok(reply.clone().into_response());
     }
     let response = next.run(Request::from_parts(head, Body::from(fields.join(&b'&')))).await;
-    if response.status() == StatusCode::SEE_OTHER {
-        let kept =
-            response.headers().iter().filter(|(name, _)| [LOCATION, SET_COOKIE].contains(name));
-        *earned = Some(kept.map(|(name, value)| (name.clone(), value.clone())).collect());
+    if !took_effect(&response) {
+        return Ok(response);
     }
-    Ok(response)
+    let (head, page) = response.into_parts();
+    let page = axum::body::to_bytes(page, usize::MAX).await.map_err(|it| Fault::of("page", it))?;
+    *earned = Some((head.status, head.headers.clone(), page.clone()));
+    Ok(Response::from_parts(head, page.into()))
+}
+
+/// A redirect means success. A step may also be saved before a later stage denies.
+fn took_effect(response: &Response) -> bool {
+    response.status() == StatusCode::SEE_OTHER
+        || response.extensions().get().is_some_and(login::is_denial_after_a_saved_step)
 }
 
 /// `None` for a stranger, such as one who has only a recovery link.

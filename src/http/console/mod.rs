@@ -12,18 +12,18 @@ use axum::extract::{FromRequestParts, Query, Request, State};
 use axum::http::Uri;
 use axum::http::request::Parts;
 use axum::middleware::{Next, from_fn_with_state};
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use serde::Deserialize;
 
 use super::common::cookies::Jar;
-use super::common::frame::{Frame, to_login_or};
+use super::common::frame::{Frame, login_and_back, query_without, to_login_or};
 use super::common::paging::{Page, Paging};
 use super::common::{Shared, assets, slashes};
 use crate::admin::{self, Actor, strict};
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{Caller, Time};
+use crate::model::{Caller, Code, Time};
 
 const SECTIONS: [(&str, &str); 6] = [
     ("/admin", "Overview"),
@@ -75,26 +75,10 @@ async fn require_admin(
         Err(error) => return to_login_or(&app, &head, error),
     };
     if !head.method.is_safe() && strict::require_recent_proof(&app, &actor).is_err() {
-        return Redirect::to(&sign_in_again(&app, &head.uri, "not-saved")).into_response();
+        return to_login_or(&app, &head, Code::NoLongerValid.into());
     }
     head.extensions.insert(actor);
     next.run(Request::from_parts(head, body)).await
-}
-
-/// The login page, and from there back to the page that a request is for.
-fn sign_in_again(app: &App, uri: &Uri, notice: &str) -> String {
-    let frame = Frame::new(app);
-    let page = uri.path().trim_end_matches('/').trim_end_matches("/remove");
-    let query = query_without(uri, &["notice"]).finish();
-    let here = frame.path(format!("{page}?{query}").trim_end_matches('?'));
-    frame.returning_to(Some(&here)).link(&format!("/login?notice={notice}"))
-}
-
-fn query_without(uri: &Uri, names: &[&str]) -> form_urlencoded::Serializer<'static, String> {
-    let pairs = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
-    let mut query = form_urlencoded::Serializer::new(String::new());
-    query.extend_pairs(pairs.filter(|(name, _)| !names.contains(&&**name)));
-    query
 }
 
 #[derive(Deserialize)]
@@ -157,7 +141,7 @@ impl Console {
     /// Said before the admin types a change that would be refused.
     fn link_to_sign_in_again(&self) -> Option<String> {
         strict::must_sign_in_again(&self.app, &self.actor)
-            .then(|| sign_in_again(&self.app, &self.uri, "again"))
+            .then(|| login_and_back(&self.app, &self.uri, "/login?notice=again"))
     }
 
     fn when(&self, time: &Time) -> String {

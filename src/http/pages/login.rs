@@ -19,7 +19,7 @@ const NOTICES: [(&str, &str); 5] = [
     ("signed-out", "You are signed out."),
     ("recovered", "Your password is changed. Sign in with the new one."),
     ("again", "Confirm that it is you. You can then make changes for 15 minutes."),
-    ("not-saved", "Your change was not made. Confirm that it is you, and then repeat it."),
+    ("not-saved", "Your change was not made. Sign in again, and then repeat it."),
 ];
 
 const NOTICES_WHEN_SIGNED_IN: [(&str, &str); 1] =
