@@ -31,12 +31,20 @@ impl Report {
         let outcome =
             self.denied_with.or(error.map(Error::code)).map_or(self.succeeded_as, Code::as_str);
         app.metrics.login(outcome);
+        // The throttle counts neither a dead ticket nor a broken rule.
+        let may_flood =
+            error.is_some_and(|it| matches!(it.code(), Code::NoLongerValid | Code::RuleBroken));
+        let left = may_flood.then(|| app.refusals.take_line(caller.address, outcome));
+        if left == Some(None) {
+            return;
+        }
         tracing::info!(
             request_id = %caller.request_id,
             user_id = self.user.as_ref().map(UserId::as_str),
             client = %caller.address,
             stage = %self.stage,
             outcome = %outcome,
+            last_this_minute = (left == Some(Some(0))).then_some(true),
             "login"
         );
     }

@@ -47,8 +47,8 @@ impl Refusals {
         }
     }
 
-    /// How many more there may be after it.
-    fn take_line(&self, address: IpAddr, reason: &'static str) -> Option<usize> {
+    /// `None` if the line must not be written, and otherwise how many more may follow.
+    pub fn take_line(&self, address: IpAddr, reason: &'static str) -> Option<usize> {
         let (now, mut minute) = (self.clock.now(), self.minute.lock());
         if !(minute.began..minute.began + WINDOW).contains(&now) {
             *minute = Minute::from(now);

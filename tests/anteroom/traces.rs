@@ -14,12 +14,14 @@ async fn each_refusal_and_a_logout_can_be_found_by_its_request_id_even_after_a_f
     let key = site.run("api-key create script")["key"].as_str().unwrap().to_owned();
     let ada = server.login("ada", PASSWORD).await.token();
     let weak = json!({ "token": "dead", "current_password": PASSWORD, "new_password": "weak" });
+    let dead = json!({ "ticket": "dead", "version": "1" });
     let newcomer = json!({ "user_id": "bo", "password": "weak" });
 
     for (id, path, token, body, status, reason) in [
         ("key", "/v1/admin/users", "cut-short", &newcomer, 401, "no valid API key"),
         ("role", "/v1/admin/users", &ada, &newcomer, 403, "not an admin"),
         ("link", "/v1/recovery/complete", "none", &weak, 401, "a recovery link that"),
+        ("step", "/v1/login/terms", "none", &dead, 401, "outcome=103"),
         ("own", "/v1/password", &ada, &weak, 422, "a new password that"),
     ] {
         for _ in 0..if id == "own" { 1 } else { 50 } {

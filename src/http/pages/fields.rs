@@ -2,9 +2,10 @@
 
 use serde::Deserialize;
 
+use crate::app::App;
 use crate::login::Answer;
 use crate::model::error::{Error, Result};
-use crate::model::{FlowId, Secret};
+use crate::model::{Caller, FlowId, Secret};
 
 #[derive(Deserialize)]
 #[serde(transparent)]
@@ -36,9 +37,10 @@ impl Fields {
             .collect()
     }
 
-    pub fn new_password(&self) -> Result<Secret> {
+    pub fn new_password(&self, app: &App, caller: &Caller) -> Result<Secret> {
         let password = self.get("new_password")?;
         if self.all("confirm_password").any(|again| again.expose() != password.expose()) {
+            app.refusals.note(caller, None, "a new password that was not repeated exactly");
             return Err(Error::rule("The two new passwords are not the same."));
         }
         Ok(password)

@@ -94,7 +94,14 @@ pub async fn submit_link(
 ) -> Result<Response> {
     let token = form.get("token")?;
     let completed = async {
-        recovery::complete(&app, &caller, &token, &form.answers(), &form.new_password()?).await
+        recovery::complete(
+            &app,
+            &caller,
+            &token,
+            &form.answers(),
+            &form.new_password(&app, &caller)?,
+        )
+        .await
     };
     Ok(match completed.await {
         Ok(Recovered { return_to, is_locked }) => {

@@ -140,7 +140,7 @@ pub async fn submit_password(
             &caller,
             &session,
             form.get("current_password")?,
-            &form.new_password()?,
+            &form.new_password(&app, &caller)?,
         )
         .await
     };

@@ -181,7 +181,7 @@ pub async fn submit_answers(visit: Visit, Input(form): Input<Fields>) -> Result<
 }
 
 pub async fn submit_password(visit: Visit, Input(form): Input<Fields>) -> Result<Response> {
-    let completion = form.new_password().map(Completion::Password);
+    let completion = form.new_password(&visit.app, &visit.caller).map(Completion::Password);
     Ok(visit.submit(form.flow()?, Action::ChangePassword, completion, &[]).await)
 }
 
