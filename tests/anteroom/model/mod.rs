@@ -53,7 +53,8 @@ fn event() -> impl Strategy<Value = Event> {
     ]
 }
 
-/// Mostly single events, and now and then two people who each have a step to take in one browser.
+/// Mostly single events. Now and then, what chance seldom brings: two people who each have a step to
+/// take in one browser, or a customer with no ship-to left.
 fn history() -> impl Strategy<Value = Vec<Event>> {
     let rivals = (0..4_usize, 0..USERS.len(), 1..USERS.len()).prop_map(|(tab, one, further)| {
         let other = (one + further) % USERS.len();
@@ -61,7 +62,12 @@ fn history() -> impl Strategy<Value = Vec<Event>> {
         [&[Event::Flag(one), Event::Flag(other)], &logins[..], &[Event::CompleteAction(tab)]]
             .concat()
     });
-    let scene = prop_oneof![16 => event().prop_map(|event| vec![event]), 1 => rivals];
+    let no_ship_to = (0..PLACES, 0..2_usize).prop_map(|(place, user)| {
+        let retired = (0..3).map(|at| Event::ErpShipTo(at, false));
+        retired.chain([Event::Login(place, user, true), Event::ErpShipTo(0, true)]).collect()
+    });
+    let scene =
+        prop_oneof![32 => event().prop_map(|event| vec![event]), 2 => rivals, 1 => no_ship_to];
     prop::collection::vec(scene, 100).prop_map(|scenes| scenes.concat())
 }
 
