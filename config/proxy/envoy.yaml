@@ -66,12 +66,6 @@ static_resources:
 
   clusters:
     - name: anteroom
-      typed_extension_protocol_options:
-        envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
-          "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
-          # Below the 10 s after which Anteroom closes an idle connection.
-          common_http_protocol_options: { idle_timeout: 5s }
-          explicit_http_config: { http_protocol_options: {} }
       load_assignment:
         cluster_name: anteroom
         endpoints:

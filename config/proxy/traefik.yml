@@ -45,16 +45,9 @@ http:
           - Remote-Ship-To
           - Remote-Bill-To
 
-  serversTransports:
-    anteroom:
-      forwardingTimeouts:
-        # Below the 10 s after which Anteroom closes an idle connection.
-        idleConnTimeout: 5s
-
   services:
     anteroom:
       loadBalancer:
-        serversTransport: anteroom
         servers:
           - url: http://127.0.0.1:8080
     application:

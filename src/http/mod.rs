@@ -5,6 +5,7 @@ mod common;
 mod console;
 mod openapi;
 mod pages;
+mod patience;
 mod proxy;
 mod server;
 

@@ -5,18 +5,21 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use futures_util::FutureExt;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio_util::io::InspectReader;
 use tokio_util::sync::CancellationToken;
 use tower::Service;
 
 use super::Peer;
-use super::common::edge::CLIENT_PATIENCE;
+use super::patience::Patience;
 use crate::app::App;
 use crate::model::error::Fault;
+use crate::settings::ServerSettings;
 use crate::upkeep::chores;
 
 const MAX_HEADER_BYTES: usize = 64 * 1024;
@@ -40,7 +43,7 @@ pub async fn serve(app: Arc<App>, listener: TcpListener, shutdown: impl Future<O
     let router = super::router(&app);
     let connections = GracefulShutdown::new();
     tokio::select! {
-        () = accept(&listener, &router, &connections) => {}
+        () = accept(&app.settings.server, &listener, &router, &connections) => {}
         () = shutdown => tracing::info!("shutting down"),
     }
     drop(listener);
@@ -65,14 +68,15 @@ pub async fn serve(app: Arc<App>, listener: TcpListener, shutdown: impl Future<O
     let _ = tokio::time::timeout(Duration::from_secs(3), tidy_up).await;
 }
 
-async fn accept(listener: &TcpListener, router: &Router, connections: &GracefulShutdown) {
+async fn accept(
+    settings: &ServerSettings,
+    listener: &TcpListener,
+    router: &Router,
+    connections: &GracefulShutdown,
+) {
     let mut http = http1::Builder::new();
-    // The header timeout also ends idle connections. With `half_close`, a request that was sent
-    // whole is handled even if the client hangs up at once.
-    http.timer(TokioTimer::new())
-        .header_read_timeout(CLIENT_PATIENCE)
-        .max_buf_size(MAX_HEADER_BYTES)
-        .half_close(true);
+    // With `half_close`, a request that was sent whole is handled even if the client hangs up at once.
+    http.header_read_timeout(None).max_buf_size(MAX_HEADER_BYTES).half_close(true);
     loop {
         let (stream, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
@@ -83,12 +87,28 @@ async fn accept(listener: &TcpListener, router: &Router, connections: &GracefulS
             }
         };
         tune(&stream);
-        let router = router.clone();
+        let is_proxy =
+            settings.trusted_proxies.iter().any(|it| it.contains(&peer.ip().to_canonical()));
+        let patience = Arc::new(Patience::new(settings.idle_timeout, is_proxy));
+        let (router, reading, serving) =
+            (router.clone(), Arc::clone(&patience), Arc::clone(&patience));
+        let stream = InspectReader::new(stream, move |_| reading.note_bytes());
         let service = service_fn(move |mut request| {
+            serving.note_request();
             request.extensions_mut().insert(Peer(peer.ip()));
-            router.clone().call(request)
+            let serving = Arc::clone(&serving);
+            router.clone().call(request).inspect(move |_| serving.note_reply())
         });
-        tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
+        // Boxed, or the task would hold it twice.
+        let connection =
+            Box::pin(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
+        tokio::spawn(async move {
+            tokio::select! {
+                biased;
+                _ = connection => {}
+                () = patience.run_out() => {}
+            }
+        });
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::Path;
+use std::time::Duration;
 
 use ipnet::IpNet;
 
@@ -16,6 +17,7 @@ pub struct ServerSettings {
     pub allowed_redirect_hosts: Vec<String>,
     pub allowed_origins: Vec<String>,
     pub landing_page: String,
+    pub idle_timeout: Duration,
 }
 
 impl ServerSettings {
@@ -36,6 +38,7 @@ impl ServerSettings {
         Self {
             listen,
             public_url,
+            idle_timeout: reader.positive_duration("server.idle_timeout"),
             trusted_proxies: reader.list("server.trusted_proxies", network::parse_range),
             allowed_redirect_hosts: reader
                 .list("server.allowed_redirect_hosts", urls::parse_redirect_host),

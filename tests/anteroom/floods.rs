@@ -77,7 +77,8 @@ async fn a_flood_of_2000_logins_adds_one_hash_buffer_per_core_and_others_are_sti
 
 #[tokio::test]
 async fn slow_and_idle_clients_are_cut_off() {
-    let site = Site::with_ada(Engine::Sqlite).await;
+    let mut site = Site::with_ada(Engine::Sqlite).await;
+    site.set("server.idle_timeout", "2s");
     let (server, login) = (site.serve().await, login_request("wrong"));
     let starts = [
         "",
@@ -90,6 +91,26 @@ async fn slow_and_idle_clients_are_cut_off() {
     assert_eq!(replies[..2], ["", ""]);
     assert_has(&replies[2], "200 OK");
     assert_has(&replies[3], "body: it did not arrive within 10 s");
+}
+
+#[tokio::test]
+async fn a_resting_connection_outlasts_a_request_that_stalls() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    let server = site.set("server.trusted_proxies", "127.0.0.1").serve().await;
+    let request = "GET /health/live HTTP/1.1\r\nHost: x\r\n";
+    let used = async || {
+        let mut stream = send(&server, &format!("{request}\r\n")).await;
+        assert!(stream.read(&mut [0; 1024]).await.unwrap() > 0);
+        stream
+    };
+    let (spare, resting, mut stalling) = (send(&server, "").await, used().await, used().await);
+    tokio::time::sleep(SECOND).await;
+    stalling.write_all(request.as_bytes()).await.unwrap();
+    assert_eq!(until_closed(stalling).await, "");
+    for mut stream in [spare, resting] {
+        stream.write_all(format!("{request}Connection: close\r\n\r\n").as_bytes()).await.unwrap();
+        assert_has(until_closed(stream).await, "200 OK");
+    }
 }
 
 #[tokio::test]
