@@ -18,7 +18,14 @@ use crate::settings::Settings;
 #[derive(OpenApi)]
 #[openapi(
     info(title = "Anteroom"),
-    paths(proxy::verify, proxy::forward_auth, health::live, health::metrics),
+    paths(
+        proxy::verify,
+        proxy::forward_auth,
+        proxy::ext_authz,
+        proxy::refusal::repeat,
+        health::live,
+        health::metrics
+    ),
     components(schemas(Denial, login::Authenticated))
 )]
 struct Base;

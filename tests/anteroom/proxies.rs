@@ -1,4 +1,4 @@
-//! The two proxy routes, alone and behind the shipped nginx and Caddy examples.
+//! The routes that proxies ask.
 
 use crate::harness::*;
 
@@ -98,6 +98,41 @@ async fn a_client_cannot_loosen_a_role_rule() {
         let call =
             header.into_iter().fold(call, |call, roles| call.header("x-anteroom-role", roles));
         assert_eq!(call.await.status, status, "{suffix} {header:?}");
+    }
+}
+
+#[tokio::test]
+async fn only_envoys_route_leaves_the_query_to_the_application() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let token = app.session_of("ada").await;
+    for (path, status) in [
+        ("/v1/ext-authz/users?role=buyer", 200),
+        ("/v1/forward-auth/?role=Staff", 403),
+        ("/v1/forward-auth/v1/ext-authz/?role=Staff", 403),
+        ("/v1/verify/any?role=Staff", 403),
+    ] {
+        assert_eq!(app.get(path).bearer(&token).await.status, status, "{path}");
+        app.get(path).bearer(&token).header("x-anteroom-role", "Staff").await.is(403, "106");
+    }
+}
+
+#[tokio::test]
+async fn a_repeated_refusal_lets_nobody_in() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
+    let token = app.session_of("ada").await;
+    for (code, status, told) in
+        [("003", 403, "003"), ("103", 401, "103"), ("", 503, "102"), ("007", 503, "102")]
+    {
+        app.get(&format!("/v1/refusal?code={code}")).bearer(&token).await.is(status, told);
+    }
+}
+
+#[tokio::test]
+async fn an_https_site_is_returned_to_on_https_whatever_the_proxy_saw() {
+    let app = TestApp::start(Engine::Sqlite, &[PUBLIC]).await;
+    for seen in ["http://portal.example.com/a", "http://portal.example.com:80/a"] {
+        let reply = app.get("/v1/verify").header("x-original-url", seen).await;
+        assert_has(reply.header("location"), "return_to=https%3A%2F%2Fportal.example.com%2Fa");
     }
 }
 

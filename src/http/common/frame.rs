@@ -17,11 +17,18 @@ pub struct Frame<'a> {
     error: Option<Error>,
     pub notice: Option<&'a str>,
     return_to: Option<String>,
+    /// Goes before each path. Usually empty.
+    origin: &'a str,
 }
 
 impl<'a> Frame<'a> {
     pub fn new(app: &'a App) -> Self {
-        Self { app, error: None, notice: None, return_to: None }
+        Self { app, error: None, notice: None, return_to: None, origin: "" }
+    }
+
+    /// For a page that a proxy shows at the application's address.
+    pub fn on_any_host(self) -> Self {
+        Self { origin: &self.app.settings.server.public_url.origin, ..self }
     }
 
     pub fn showing(self, error: Option<Error>) -> Self {
@@ -68,7 +75,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn path(&self, route: &str) -> String {
-        format!("{}{route}", self.app.settings.server.public_url.prefix)
+        format!("{}{}{route}", self.origin, self.app.settings.server.public_url.prefix)
     }
 
     pub fn redirect(&self, route: &str) -> Response {
@@ -112,12 +119,16 @@ struct ErrorPage<'a> {
     title: &'static str,
 }
 
-pub fn error_page(app: &App, status: StatusCode, error: Error) -> Html<String> {
-    let title = match status {
+pub fn title_for(status: StatusCode) -> &'static str {
+    match status {
         StatusCode::NOT_FOUND => "Not found",
         StatusCode::FORBIDDEN => "No access",
         _ => "That did not work",
-    };
+    }
+}
+
+pub fn error_page(app: &App, status: StatusCode, error: Error) -> Html<String> {
+    let title = title_for(status);
     Html(
         ErrorPage { frame: &Frame::new(app).showing(Some(error)), title }
             .render()

@@ -1,6 +1,7 @@
 //! The question that a reverse proxy asks before each request: may this one pass, and who is it?
 
-mod refusal;
+mod original;
+pub mod refusal;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -20,15 +21,35 @@ use crate::login;
 use crate::model::error::Result;
 use crate::model::{Code, Identity, Session};
 
-const ROUTES: [&str; 2] = ["/v1/verify", "/v1/forward-auth"];
 const NO_STORE: HeaderValue = HeaderValue::from_static("no-store");
 
+/// Each proxy asks in its own way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    Verify,
+    ForwardAuth,
+    ExtAuthz,
+    Refusal,
+}
+
+impl Route {
+    const fn path(self) -> &'static str {
+        match self {
+            Self::Verify => "/v1/verify",
+            Self::ForwardAuth => "/v1/forward-auth",
+            Self::ExtAuthz => "/v1/ext-authz",
+            Self::Refusal => "/v1/refusal",
+        }
+    }
+}
+
 pub fn routes() -> Router<Arc<App>> {
-    let mut router = Router::new();
+    let mut router = Router::new().route(Route::Refusal.path(), any(refusal::repeat));
     for below in ["", "/", "/{*original_path}"] {
         router = router
-            .route(&format!("{}{below}", ROUTES[0]), any(verify))
-            .route(&format!("{}{below}", ROUTES[1]), any(forward_auth));
+            .route(&format!("{}{below}", Route::Verify.path()), any(verify))
+            .route(&format!("{}{below}", Route::ForwardAuth.path()), any(forward_auth))
+            .route(&format!("{}{below}", Route::ExtAuthz.path()), any(ext_authz));
     }
     router
 }
@@ -41,26 +62,36 @@ pub fn routes() -> Router<Arc<App>> {
     responses((status = 200, description = "Let it pass. `Remote-User`, `Remote-Email`, `Remote-Role`, `Remote-Account`, `Remote-Ship-To` and `Remote-Bill-To` say who it is."),
         (status = 401, description = "No session. `Location` has the login URL.", body = errors::Denial)))]
 async fn verify(State(app): Shared, request: Request) -> Response {
-    answer(&app, request, false).await
+    answer(&app, request, Route::Verify).await
 }
 
-/// Check a request's session, for Caddy, Traefik and Envoy
+/// Check a request's session, for Caddy and Traefik
 ///
 /// As `/v1/verify`, except that a browser's page load is redirected to the login page.
 #[utoipa::path(get, path = "/v1/forward-auth", tag = "proxy", security(("bearer" = []), ("cookie" = [])),
     params(("role" = Option<String>, Query, description = "Authorization types, with commas between. Others get 403.")),
     responses((status = 200, description = "Let it pass."), (status = 302, description = "To the login page.")))]
 async fn forward_auth(State(app): Shared, request: Request) -> Response {
-    answer(&app, request, true).await
+    answer(&app, request, Route::ForwardAuth).await
 }
 
-async fn answer(app: &App, request: Request, redirects: bool) -> Response {
+/// Check a request's session, for Envoy
+///
+/// As `/v1/forward-auth`, except that the path below it and the query are the application's own.
+#[utoipa::path(get, path = "/v1/ext-authz", tag = "proxy", security(("bearer" = []), ("cookie" = [])),
+    params(("x-anteroom-role" = Option<String>, Header, description = "Authorization types, with commas between. Others get 403.")),
+    responses((status = 200, description = "Let it pass."), (status = 302, description = "To the login page.")))]
+async fn ext_authz(State(app): Shared, request: Request) -> Response {
+    answer(&app, request, Route::ExtAuthz).await
+}
+
+async fn answer(app: &App, request: Request, route: Route) -> Response {
     let address = client_ip::of_request(&request, &app.settings.server.trusted_proxies);
     let (head, _) = request.into_parts();
     let session: Result<Arc<Session>> = async {
         let tokens = cookies::all_session_tokens(&app.settings, &head.headers);
         let session = login::authenticate(app, address?, &tokens).await?;
-        if has_role(&head, &session.identity.authorization_type) {
+        if has_role(&head, route, &session.identity.authorization_type) {
             Ok(session)
         } else {
             Err(Code::NotAllowed.into())
@@ -69,13 +100,14 @@ async fn answer(app: &App, request: Request, redirects: bool) -> Response {
     .await;
     match session {
         Ok(session) => identity_headers(&session.identity).into_response(),
-        Err(error) => Box::pin(refusal::refuse(app, &head, error, redirects)).await,
+        Err(error) => Box::pin(refusal::refuse(app, &head, error, route)).await,
     }
 }
 
 /// Every rule must hold, so one that a client adds can only shut that client out.
-fn has_role(head: &Parts, role: &str) -> bool {
-    let query = form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes());
+fn has_role(head: &Parts, route: Route, role: &str) -> bool {
+    let query = head.uri.query().filter(|_| route != Route::ExtAuthz);
+    let query = form_urlencoded::parse(query.unwrap_or_default().as_bytes());
     let in_query = query.filter(|(name, _)| name == "role").map(|(_, roles)| roles);
     let in_headers = head
         .headers

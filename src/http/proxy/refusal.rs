@@ -1,79 +1,90 @@
 //! What a client whom the proxy must not let in is told.
 
-use std::borrow::Cow;
-
-use axum::http::header::{CACHE_CONTROL, HOST, LOCATION};
+use askama::Template;
+use axum::extract::{Request, State};
+use axum::http::header::{CACHE_CONTROL, HeaderName, LOCATION};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
-use axum::response::{IntoResponse, Response};
-use percent_encoding::{CONTROLS, percent_encode};
+use axum::response::{Html, IntoResponse, Response};
 
-use super::{NO_STORE, ROUTES};
+use super::original::Original;
+use super::{NO_STORE, Route};
 use crate::app::App;
-use crate::http::common::errors;
+use crate::http::common::frame::{self, Frame};
+use crate::http::common::{Shared, errors};
 use crate::model::error::Error;
 use crate::model::{Code, text};
 
+const CODE: HeaderName = HeaderName::from_static("x-anteroom-code");
 /// nginx gives an auth reply's headers one 4 KiB page by default, and answers 500 past it.
-const MAX_LOGIN_URL_BYTES: usize = 3500;
+const MAX_URL_FOR_VERIFY: usize = 3500;
+/// Servers commonly take a request line of 8 KiB, and a step's URL is a little longer than this.
+const MAX_URL: usize = 8000;
 
-pub async fn refuse(app: &App, head: &Parts, error: Error, redirects: bool) -> Response {
-    let (code, to_browser) = (error.code(), redirects && is_page_load(head));
-    let mut response = error.into_response();
+#[derive(Template)]
+#[template(path = "proxy/refusal.html")]
+struct RefusalPage<'a> {
+    frame: &'a Frame<'a>,
+    title: &'static str,
+    was_form: bool,
+    needs_login: bool,
+    login_url: &'a str,
+}
+
+/// Put a refusal into words, for nginx
+///
+/// nginx drops the body of `/v1/verify`'s reply. This answers as `/v1/forward-auth` would have, and never lets anyone in.
+#[utoipa::path(get, path = "/v1/refusal", operation_id = "refusal", tag = "proxy",
+    params(("code" = Option<String>, Query, description = "The `X-Anteroom-Code` of that reply.")),
+    responses((status = 302, description = "To the login page.")))]
+pub async fn repeat(State(app): Shared, request: Request) -> Response {
+    let (head, _) = request.into_parts();
+    let given = head.uri.query().and_then(|query| query.strip_prefix("code=")?.parse().ok());
+    let code = match given {
+        Some(code @ (Code::Blocked | Code::NoLongerValid | Code::Malformed | Code::NotAllowed)) => {
+            code
+        }
+        _ => Code::Unavailable,
+    };
+    refuse(&app, &head, code.into(), Route::Refusal).await
+}
+
+pub async fn refuse(app: &App, head: &Parts, error: Error, route: Route) -> Response {
+    let (code, original) = (error.code(), Original::of(app, head, route));
+    let (mut reply, _) = error.clone().into_response().into_parts();
+    reply.headers.insert(CACHE_CONTROL, NO_STORE);
+    reply.headers.insert(CODE, HeaderValue::from_static(code.as_str()));
     if code == Code::Malformed {
         // nginx turns anything but 401 and 403 into a 500.
-        *response.status_mut() = StatusCode::FORBIDDEN;
+        reply.status = StatusCode::FORBIDDEN;
     }
-    if code == Code::NoLongerValid {
-        if to_browser {
-            response = StatusCode::FOUND.into_response();
-        }
-        if let Ok(url) = HeaderValue::try_from(login_url(app, head)) {
-            response.headers_mut().insert(LOCATION, url);
-        }
+    let needs_login = code == Code::NoLongerValid;
+    let login_url = login_url(app, &original, route);
+    if needs_login && let Ok(url) = HeaderValue::try_from(&login_url) {
+        reply.headers.insert(LOCATION, url);
     }
-    response.headers_mut().insert(CACHE_CONTROL, NO_STORE);
-    errors::render(app, response, "-", to_browser).await
-}
 
-fn header<'a>(head: &'a Parts, name: &str) -> Option<Cow<'a, str>> {
-    head.headers.get(name).map(|value| percent_encode(value.as_bytes(), CONTROLS).into())
-}
-
-/// A script's request must get a status that it can act on, not a login page.
-fn is_page_load(head: &Parts) -> bool {
-    let method = header(head, "x-forwarded-method").unwrap_or(head.method.as_str().into());
-    matches!(&*method, "GET" | "HEAD")
-        && errors::accepts_html(&head.headers)
-        && header(head, "sec-fetch-mode").is_none_or(|mode| mode == "navigate")
-        && !head.headers.contains_key("x-requested-with")
+    let was_form = !original.is_safe();
+    let response = if route == Route::Verify || !original.is_navigation() {
+        (reply, ()).into_response()
+    } else if needs_login && !was_form {
+        (StatusCode::FOUND, reply.headers).into_response()
+    } else {
+        let title = if needs_login { "You are signed out" } else { frame::title_for(reply.status) };
+        let frame = &Frame::new(app).on_any_host().showing(Some(error));
+        let page = RefusalPage { frame, title, was_form, needs_login, login_url: &login_url };
+        (reply, Html(page.render().unwrap_or_default())).into_response()
+    };
+    errors::render(app, response, "-", false).await
 }
 
 /// Absolute, because Traefik would resolve a relative one against our internal address.
-fn login_url(app: &App, head: &Parts) -> String {
+fn login_url(app: &App, original: &Original, route: Route) -> String {
     let login = app.settings.server.public_url.join("/login");
-    let with_return =
-        original_url(app, head).map(|url| format!("{login}?return_to={}", text::url_escaped(&url)));
-    with_return.filter(|url| url.len() <= MAX_LOGIN_URL_BYTES).unwrap_or(login)
-}
-
-/// It may come from the client. That is harmless: the login decides whether to honour it.
-fn original_url(app: &App, head: &Parts) -> Option<String> {
-    let (path, host) = if let Some(path) = header(head, "x-forwarded-uri") {
-        (path, header(head, "x-forwarded-host"))
-    } else if let Some(url) = header(head, "x-original-url") {
-        return Some(url.into());
-    } else {
-        let own = head.uri.path_and_query()?.as_str();
-        let suffix = ROUTES
-            .iter()
-            .find_map(|route| own.strip_prefix(route))
-            .filter(|suffix| suffix.starts_with('/'))?;
-        (suffix.into(), header(head, "x-forwarded-host").or_else(|| header(head, HOST.as_str())))
-    };
-    let Some(host) = host else { return Some(path.into()) };
-    let own_scheme = if app.settings.server.public_url.is_https() { "https" } else { "http" };
-    let scheme = header(head, "x-forwarded-proto").unwrap_or(own_scheme.into());
-    let first = |list: &str| list.split(',').next().unwrap_or_default().trim().to_owned();
-    Some(format!("{}://{}{path}", first(&scheme), first(&host)))
+    let limit = if route == Route::Verify { MAX_URL_FOR_VERIFY } else { MAX_URL };
+    // A form's action may not be a page at all.
+    let is_form = !original.is_safe() && original.is_navigation();
+    let return_to = if is_form { original.referrer() } else { original.url() };
+    let with_return = return_to.map(|url| format!("{login}?return_to={}", text::url_escaped(&url)));
+    with_return.filter(|url| url.len() <= limit).unwrap_or(login)
 }
