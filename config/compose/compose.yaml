@@ -36,6 +36,7 @@ services:
     image: traefik/whoami
     command: [--port=3000]
     networks: [web]
+    restart: unless-stopped
 
   nginx:
     image: nginx:stable
