@@ -1,5 +1,4 @@
-# NOT RUN: the tests do not cover this file. It puts Envoy on port 8000 in front of an application
-# on 127.0.0.1:3000, with Anteroom under /auth.
+# Envoy on port 8000 in front of an application on 127.0.0.1:3000, with Anteroom under /auth.
 #
 # Anteroom's settings:
 #   server.public_url = "https://portal.example.com/auth"
@@ -18,9 +17,8 @@ static_resources:
                 use_remote_address: true
                 normalize_path: true
                 merge_slashes: true
-                common_http_protocol_options:
-                  # Many frameworks read Remote_User as Remote-User.
-                  headers_with_underscores_action: DROP_HEADER
+                stream_idle_timeout: 3600s
+                upgrade_configs: [{ upgrade_type: websocket }]
                 route_config:
                   virtual_hosts:
                     - name: portal
@@ -35,8 +33,22 @@ static_resources:
                               "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
                               disabled: true
                         - match: { prefix: / }
-                          route: { cluster: application }
+                          # Waits are the application's to limit.
+                          route: { cluster: application, timeout: 0s }
+                          # Envoy's view of the client replaces the client's own claims.
+                          request_headers_to_add:
+                            - header: { key: x-forwarded-for, value: "%DOWNSTREAM_REMOTE_ADDRESS_WITHOUT_PORT%" }
+                              append_action: OVERWRITE_IF_EXISTS_OR_ADD
+                          request_headers_to_remove: [forwarded, x-forwarded-host, x-real-ip]
                 http_filters:
+                  # PHP and CGI read Remote_User, Remote.User and the like as Remote-User.
+                  - name: envoy.filters.http.header_mutation
+                    typed_config:
+                      "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
+                      mutations:
+                        request_mutations:
+                          - remove_on_match: { key_matcher: { prefix: remote } }
+                          - remove_on_match: { key_matcher: { safe_regex: { regex: ".+[^a-z0-9-].*" } } }
                   - name: envoy.filters.http.ext_authz
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthz
@@ -47,12 +59,14 @@ static_resources:
                         patterns:
                           - exact: cookie
                           - exact: accept
+                          - exact: referer
                           - exact: sec-fetch-mode
+                          - exact: x-requested-with
                           - exact: x-forwarded-for
                           - exact: x-forwarded-proto
                       http_service:
                         server_uri: { uri: "127.0.0.1:8080", cluster: anteroom, timeout: 6s }
-                        path_prefix: /v1/forward-auth
+                        path_prefix: /v1/ext-authz
                         # For a role rule:
                         # authorization_request:
                         #   headers_to_add: [{ key: x-anteroom-role, value: "A,B" }]

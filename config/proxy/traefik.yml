@@ -1,5 +1,8 @@
-# NOT RUN: the tests do not cover this file. It is Traefik's dynamic configuration (file provider)
-# for an application on 127.0.0.1:3000, with Anteroom under /auth.
+# Traefik's dynamic configuration (file provider) for an application on 127.0.0.1:3000, with
+# Anteroom under /auth. It needs traefik-static.yml, or its aliasHeadersStrategy in your own.
+#
+# Install it under another name. Traefik takes a traefik.yml in its working folder, or in
+# /etc/traefik, for its static configuration, and then does not start.
 #
 # Anteroom's settings:
 #   server.public_url = "https://portal.example.com/auth"
@@ -9,29 +12,55 @@ http:
   routers:
     anteroom:
       rule: Host(`portal.example.com`) && (Path(`/auth`) || PathPrefix(`/auth/`)) && !PathPrefix(`/auth/metrics`)
-      priority: 2
+      priority: 3
       service: anteroom
     application:
       rule: Host(`portal.example.com`)
       priority: 1
       middlewares: [drop-lookalikes, anteroom]
       service: application
+    # Inside an HTTP/2 tunnel, the client could write its own Remote-User.
+    application-without-tunnel:
+      rule: Host(`portal.example.com`) && HeaderRegexp(`Upgrade`, `(?i)h2c`)
+      priority: 2
+      middlewares: [no-tunnel, drop-lookalikes, anteroom]
+      service: application
 
   middlewares:
-    # Many frameworks read Remote_User as Remote-User. An empty value removes a header.
+    # An empty value removes a header.
+    no-tunnel:
+      headers:
+        customRequestHeaders:
+          Upgrade: ""
+    # The commonest spellings that PHP and CGI read as ours, should the static setting be missing.
     drop-lookalikes:
       headers:
         customRequestHeaders:
+          Forwarded: ""
           Remote_User: ""
+          Remote.User: ""
           Remote_Email: ""
+          Remote.Email: ""
           Remote_Role: ""
+          Remote.Role: ""
           Remote_Account: ""
-          Remote_Ship_To: ""
-          Remote_Ship-To: ""
+          Remote.Account: ""
           Remote-Ship_To: ""
-          Remote_Bill_To: ""
-          Remote_Bill-To: ""
+          Remote-Ship.To: ""
+          Remote_Ship-To: ""
+          Remote_Ship_To: ""
+          Remote_Ship.To: ""
+          Remote.Ship-To: ""
+          Remote.Ship_To: ""
+          Remote.Ship.To: ""
           Remote-Bill_To: ""
+          Remote-Bill.To: ""
+          Remote_Bill-To: ""
+          Remote_Bill_To: ""
+          Remote_Bill.To: ""
+          Remote.Bill-To: ""
+          Remote.Bill_To: ""
+          Remote.Bill.To: ""
     anteroom:
       forwardAuth:
         # For a role rule, append ?role=A,B

@@ -37,6 +37,7 @@ mod pages;
 mod passwords;
 mod pipeline;
 mod proxies;
+mod proxy_examples;
 mod recovery;
 mod replicas;
 mod second_click;

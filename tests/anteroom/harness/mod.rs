@@ -1,6 +1,7 @@
 //! Real parts for tests: databases, an ERP, a mail server, the router and the binary.
 
 mod app;
+mod application;
 #[cfg(unix)]
 mod browser;
 mod database;

@@ -2,98 +2,108 @@
 
 use std::process::Command;
 
-use axum::extract::Request;
-
 use super::process::Process;
-use super::{Server, Site, eventually};
+use super::{Server, Site, application, eventually};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Proxy {
     Nginx,
     Caddy,
+    Traefik,
+    Envoy,
 }
 
 pub struct Portal {
     pub url: String,
+    pub port: u16,
     pub anteroom: Server,
     _proxy: Process,
 }
 
 impl Portal {
-    /// Only the ports in the example are changed, and `edit` may add a role rule.
+    /// Only the addresses in the example are changed, and `edit` may add a role rule.
     pub async fn start(site: &mut Site, proxy: Proxy, edit: fn(String) -> String) -> Self {
-        let port = super::free_port();
-        let url = format!("http://127.0.0.1:{port}");
-        site.set("server.public_url", &format!("{url}/auth"))
-            .set("server.trusted_proxies", "127.0.0.1");
-        let anteroom = site.serve().await;
-        let application = start_application().await;
-        let adapt = |example: &str| {
-            edit(
-                example
-                    .replace(":8080", &format!(":{}", anteroom.port))
-                    .replace(":3000", &format!(":{application}")),
-            )
-        };
+        Self::reached_by("http", site, proxy, edit).await
+    }
 
+    /// With `https`, a balancer is taken to end TLS before the proxy.
+    pub async fn reached_by(
+        scheme: &str,
+        site: &mut Site,
+        proxy: Proxy,
+        edit: fn(String) -> String,
+    ) -> Self {
+        let port = super::free_port();
+        site.set("server.public_url", &format!("{scheme}://127.0.0.1:{port}/auth"))
+            .set("server.trusted_proxies", "127.0.0.1");
+        let (anteroom, application) = (site.serve().await, application::start().await);
+        let mut command = proxy.command(site, |name| {
+            let example = std::fs::read_to_string(format!("config/proxy/{name}")).unwrap();
+            let example = edit(example)
+                .replace("listen 8000", "listen 127.0.0.1:8000")
+                .replace("\":8000\"", "127.0.0.1:8000")
+                .replace("0.0.0.0", "127.0.0.1")
+                .replace("`portal.example.com`", "`127.0.0.1`")
+                .replace("/etc/traefik/", "");
+            let ports = [("8000", port), ("8080", anteroom.port), ("3000", application)];
+            // In two passes, since a new port may contain an old one.
+            let marked =
+                ports.iter().fold(example, |text, (old, _)| text.replace(old, &format!("<{old}>")));
+            ports.iter().fold(marked, |text, (old, new)| {
+                text.replace(&format!("<{old}>"), &new.to_string())
+            })
+        });
+        command.current_dir(&site.folder);
+        let (proxy, url) = (Process::spawn(command), format!("http://127.0.0.1:{port}"));
+        eventually("the proxy has its routes", async || {
+            let reply = anteroom.client.get(format!("{url}/auth/health/live")).send().await;
+            reply.is_ok_and(|reply| reply.status() == 200)
+        })
+        .await;
+        Self { url, port, anteroom, _proxy: proxy }
+    }
+}
+
+impl Proxy {
+    fn command(self, site: &Site, example: impl Fn(&str) -> String) -> Command {
         let folder = site.folder.path();
-        let command = match proxy {
-            Proxy::Nginx => {
-                let example = adapt(include_str!("../../../config/proxy/nginx.conf"));
-                site.write(
-                    "site.conf",
-                    example.replace("listen 8000", &format!("listen 127.0.0.1:{port}")),
-                );
+        let mut command;
+        match self {
+            Self::Nginx => {
+                site.write("site.conf", example("nginx.conf"));
                 let temp = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
                     .map(|kind| format!("{kind}_temp_path {kind};"));
                 let main = format!(
                     "daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {} include site.conf; }}",
                     temp.concat()
                 );
-                let mut nginx = Command::new("nginx");
-                nginx
+                command = Command::new("nginx");
+                command
                     .args(["-e", "stderr", "-p"])
                     .arg(folder)
                     .arg("-c")
                     .arg(site.write("nginx.conf", main));
-                nginx
             }
-            Proxy::Caddy => {
-                let example = adapt(include_str!("../../../config/proxy/Caddyfile"))
-                    .replace(":8000", &format!(":{port}"));
-                let file = site.write(
+            Self::Caddy => {
+                site.write(
                     "Caddyfile",
-                    format!("{{\nadmin off\ndefault_bind 127.0.0.1\n}}\n{example}"),
+                    format!("{{\nadmin off\ndefault_bind 127.0.0.1\n}}\n{}", example("Caddyfile")),
                 );
-                let mut caddy = Command::new("caddy");
-                caddy
-                    .args(["run", "--config"])
-                    .arg(file)
-                    .env("XDG_CONFIG_HOME", folder)
-                    .env("XDG_DATA_HOME", folder);
-                caddy
+                command = Command::new("caddy");
+                command.arg("run").env("XDG_CONFIG_HOME", folder).env("XDG_DATA_HOME", folder);
             }
-        };
-        let proxy = Process::spawn(command);
-        eventually("the proxy listens", async || {
-            tokio::net::TcpStream::connect(("127.0.0.1", port)).await.is_ok()
-        })
-        .await;
-        Self { url, anteroom, _proxy: proxy }
+            Self::Traefik => {
+                site.write("anteroom.yml", example("traefik.yml"));
+                site.write("static.yml", example("traefik-static.yml"));
+                command = Command::new("traefik");
+                command.arg("--configFile=static.yml");
+            }
+            Self::Envoy => {
+                site.write("envoy.yaml", example("envoy.yaml"));
+                command = Command::new("envoy");
+                command.args(["-c", "envoy.yaml", "--concurrency", "1", "--disable-hot-restart"]);
+            }
+        }
+        command
     }
-}
-
-/// It knows nothing of Anteroom, and answers with the request that it got.
-async fn start_application() -> u16 {
-    let echo = async |request: Request| {
-        let headers = request
-            .headers()
-            .iter()
-            .map(|(name, value)| format!("{name}: {}\n", value.to_str().unwrap()));
-        format!("{} {}\n{}", request.method(), request.uri(), headers.collect::<String>())
-    };
-    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let port = listener.local_addr().unwrap().port();
-    tokio::spawn(axum::serve(listener, axum::Router::new().fallback(echo)).into_future());
-    port
 }

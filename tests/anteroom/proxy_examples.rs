@@ -1,0 +1,346 @@
+//! One table of cases for the four shipped proxy examples.
+
+use std::net::IpAddr;
+
+use reqwest::RequestBuilder;
+use reqwest::redirect::Policy;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+
+use crate::harness::*;
+
+macro_rules! behind_each_proxy {
+    ($($case:ident),* $(,)?) => {
+        behind_each_proxy!(nginx, Nginx, "needs nginx": $($case)*);
+        behind_each_proxy!(caddy, Caddy, "needs Caddy": $($case)*);
+        behind_each_proxy!(traefik, Traefik, "needs Traefik": $($case)*);
+        behind_each_proxy!(envoy, Envoy, "needs Envoy": $($case)*);
+    };
+    ($module:ident, $proxy:ident, $needs:literal: $($case:ident)*) => {
+        mod $module {$(
+            #[tokio::test]
+            #[ignore = $needs]
+            async fn $case() {
+                super::$case(crate::harness::Proxy::$proxy).await;
+            }
+        )*}
+    };
+}
+
+behind_each_proxy!(
+    the_client_cannot_choose_or_remove_an_identity,
+    the_client_cannot_choose_its_address,
+    only_the_public_routes_are_reachable_without_a_session,
+    a_websocket_works_and_an_http2_tunnel_does_not,
+    uploads_streams_and_the_applications_own_parameters_pass,
+    a_slow_reply_arrives,
+    a_long_url_survives_the_login,
+    a_role_rule_holds,
+    each_kind_of_client_gets_a_refusal_that_it_can_use,
+    behind_a_balancer_the_user_returns_on_https,
+);
+
+const IDENTITY: [&str; 6] = [
+    "remote-account: AB-10000002",
+    "remote-bill-to: 4200",
+    "remote-email: ada@example.com",
+    "remote-role: Customer",
+    "remote-ship-to: 4211",
+    "remote-user: ada",
+];
+
+struct Visit {
+    portal: Portal,
+    site: Site,
+    ada: String,
+    /// At 127.0.0.2, so that it is not taken for the trusted proxy.
+    client: reqwest::Client,
+}
+
+impl Visit {
+    async fn to(proxy: Proxy) -> Self {
+        Self::to_edited(proxy, |example| example).await
+    }
+
+    async fn to_edited(proxy: Proxy, edit: fn(String) -> String) -> Self {
+        let mut site = Site::with_ada(Engine::Sqlite).await;
+        let hosts: Vec<_> = (0..20).map(|n| format!("shop{n}.example.com")).collect();
+        site.set("server.allowed_redirect_hosts", &hosts.join(","));
+        let portal = Portal::start(&mut site, proxy, edit).await;
+        let client = reqwest::Client::builder()
+            .no_proxy()
+            .redirect(Policy::none())
+            .local_address(IpAddr::from([127, 0, 0, 2]));
+        Self {
+            ada: portal.anteroom.login("ada", PASSWORD).await.token(),
+            portal,
+            site,
+            client: client.build().unwrap(),
+        }
+    }
+
+    /// `line` is a method and a path.
+    fn as_stranger(&self, line: &str) -> RequestBuilder {
+        let (method, path) = line.split_once(' ').unwrap();
+        self.client.request(method.parse().unwrap(), format!("{}{path}", self.portal.url))
+    }
+
+    fn as_ada(&self, line: &str) -> RequestBuilder {
+        self.as_stranger(line).header("cookie", format!("anteroom_session={}", self.ada))
+    }
+
+    /// For what a library would tidy up. Each header ends in a line break.
+    async fn raw(&self, path: &str, headers: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(("127.0.0.1", self.portal.port)).await.unwrap();
+        let request =
+            format!("GET {path} HTTP/1.1\nHost: 127.0.0.1:{}\n{headers}\n", self.portal.port);
+        stream.write_all(request.replace('\n', "\r\n").as_bytes()).await.unwrap();
+        stream
+    }
+}
+
+async fn send(request: RequestBuilder) -> Reply {
+    Reply::from_network(request.timeout(MINUTE).send().await.unwrap()).await.unwrap()
+}
+
+async fn read_until(stream: &mut TcpStream, part: &str) -> String {
+    let mut text = String::new();
+    while !text.contains(part) {
+        let byte = tokio::time::timeout(MINUTE, stream.read_u8()).await;
+        text.push(
+            byte.ok()
+                .and_then(Result::ok)
+                .unwrap_or_else(|| panic!("no {part:?} in:\n{text}"))
+                .into(),
+        );
+    }
+    text
+}
+
+fn identity_in(report: &str) -> Vec<&str> {
+    let mut lines: Vec<_> = report.lines().filter(|line| line.starts_with("remote")).collect();
+    lines.sort_unstable();
+    lines
+}
+
+fn from_a_page(request: RequestBuilder) -> RequestBuilder {
+    request.header("accept", "text/html,*/*").header("sec-fetch-mode", "navigate")
+}
+
+/// CGI reads any of a header name's punctuation as `_`.
+fn spellings(names: &[&str], marks: &str) -> Vec<String> {
+    let respelt = |name: &&str| {
+        let whole = marks.chars().map(|mark| name.replace('-', &mark.to_string()));
+        Vec::from_iter(whole.chain(["_", "."].map(|mark| name.replacen('-', mark, 1))))
+    };
+    names.iter().flat_map(respelt).collect()
+}
+
+async fn the_client_cannot_choose_or_remove_an_identity(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    let names = IDENTITY.map(|line| line.split_once(':').unwrap().0);
+    let forge = |request: RequestBuilder| {
+        spellings(&names, "-_.~!*+")
+            .iter()
+            .fold(request, |request, name| request.header(name, "forged"))
+    };
+    assert_eq!(identity_in(&send(forge(visit.as_ada("GET /"))).await.text), IDENTITY);
+    send(forge(visit.as_stranger("GET /"))).await.is(401, "103");
+
+    for named in ["Remote-Account", "keep-alive, remote-user,REMOTE-ROLE", "Upgrade, Remote-Email"]
+    {
+        let request = visit
+            .as_ada("GET /")
+            .header("connection", named)
+            .header("connection", "Remote-Ship-To");
+        assert_eq!(identity_in(&send(request).await.text), IDENTITY, "{named}");
+    }
+}
+
+async fn the_client_cannot_choose_its_address(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    visit.site.run("block add 203.0.113.7");
+    let names =
+        ["X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP", "Forwarded"];
+    let forged = spellings(&names, "-_.")
+        .iter()
+        .fold(visit.as_ada("GET /"), |request, name| request.header(name, "203.0.113.7"));
+    let report = holding(send(forged).await.text, "x-forwarded-for: 127.0.0.2\n");
+    assert_lacks(holding(report, "x-forwarded-proto: http\n"), "203.0.113.7");
+
+    let login = visit.as_stranger("POST /auth/v1/login").header("x-forwarded-for", "198.51.100.1");
+    send(login.json(&json!({ "user_id": "ada", "password": PASSWORD }))).await.token();
+    assert_eq!(visit.site.run("audit --limit 1")[0]["address"], "127.0.0.2");
+}
+
+async fn only_the_public_routes_are_reachable_without_a_session(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    assert_has(visit.portal.anteroom.get("/metrics", "none").await.text, "anteroom_logins");
+    for path in [
+        "/auth/metrics",
+        "/metrics",
+        "/auth//metrics",
+        "/auth/%6detrics",
+        "/auth/%2e%2e/metrics",
+        "/auth/../orders",
+        "/auth/..%2forders",
+        "/auth;/orders",
+        "/authors",
+        "/_anteroom",
+    ] {
+        let mut reply = String::new();
+        visit.raw(path, "Connection: close\n").await.read_to_string(&mut reply).await.unwrap();
+        assert!(
+            reply.starts_with("HTTP/1.1 4") || reply.starts_with("HTTP/1.1 3"),
+            "{path}: {reply}"
+        );
+    }
+    for path in ["/auth", "/auth/", "/auth/login/"] {
+        let mut reply = send(visit.as_ada(&format!("GET {path}"))).await;
+        if reply.status == 308 {
+            reply = send(visit.as_ada(&format!("GET {}", reply.header("location")))).await;
+        }
+        assert_has(reply.text, "<h1>Sign");
+    }
+}
+
+async fn a_websocket_works_and_an_http2_tunnel_does_not(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    let handshake = "Upgrade: websocket\nSec-WebSocket-Version: 13\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\n";
+    let cookie = format!("Cookie: anteroom_session={}\n", visit.ada);
+    for connection in ["Upgrade", "keep-alive, Upgrade", "Upgrade, Remote-User"] {
+        let mut socket =
+            visit.raw("/socket", &format!("Connection: {connection}\n{handshake}{cookie}")).await;
+        assert_has(read_until(&mut socket, "\r\n\r\n").await, "HTTP/1.1 101");
+        socket.write_all(b"there and back").await.unwrap();
+        assert_eq!(identity_in(&read_until(&mut socket, "there and back").await), IDENTITY);
+    }
+    let mut refused = visit.raw("/socket", &format!("Connection: Upgrade\n{handshake}")).await;
+    assert_has(read_until(&mut refused, "\r\n").await, "HTTP/1.1 401");
+
+    // Inside an HTTP/2 tunnel, the client would write every header itself.
+    let tunnel = visit.as_ada("GET /").header("connection", "Upgrade, HTTP2-Settings");
+    let tunnel = tunnel.header("upgrade", "h2c").header("http2-settings", "AAMAAABk");
+    let disguised = send(tunnel.try_clone().unwrap().header("upgrade", "websocket")).await;
+    assert_lacks(holding(send(tunnel).await.text, "remote-user: ada") + &disguised.text, "h2c");
+}
+
+async fn uploads_streams_and_the_applications_own_parameters_pass(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    assert_has(
+        send(visit.as_ada("PUT /files").body(vec![0; 20_000_000])).await.text,
+        "\n20000000 bytes",
+    );
+    assert_has(send(visit.as_ada("GET /users?role=buyer")).await.text, "GET /users?role=buyer\n");
+    assert_has(send(visit.as_ada("GET /a%2Fb?next=%2F")).await.text, "GET /a%2Fb?next=%2F\n");
+
+    let own =
+        send(from_a_page(visit.as_ada("GET /own-401")).header("authorization", "Basic YTpi")).await;
+    assert_eq!(own.status, 401);
+    assert_has(
+        holding(own.text, "authorization: Basic YTpi"),
+        &format!("host: 127.0.0.1:{}", visit.portal.port),
+    );
+
+    let mut events =
+        visit.raw("/events", &format!("Cookie: anteroom_session={}\n", visit.ada)).await;
+    assert_has(read_until(&mut events, "data: first").await, "HTTP/1.1 200");
+}
+
+async fn a_slow_reply_arrives(proxy: Proxy) {
+    assert_has(send(Visit::to(proxy).await.as_ada("GET /slow")).await.text, "GET /slow");
+}
+
+async fn a_long_url_survives_the_login(proxy: Proxy) {
+    let visit = Visit::to(proxy).await;
+    let page = format!("/search?{}", "item=ab%20cd&".repeat(300));
+    let sent_to = send(from_a_page(visit.as_stranger(&format!("GET {page}")))).await;
+    let login = sent_to.header("location").strip_prefix(&visit.portal.url).unwrap();
+    assert_eq!(send(visit.as_stranger(&format!("GET {login}"))).await.status, 200);
+    let form = [("user_id", "ada"), ("password", PASSWORD)];
+    let back = send(visit.as_stranger(&format!("POST {login}")).form(&form)).await;
+    assert_eq!(
+        (back.status, back.header("location")),
+        (303, &*format!("{}{page}", visit.portal.url))
+    );
+}
+
+async fn a_role_rule_holds(proxy: Proxy) {
+    let as_the_comments_say = |example: String| {
+        example
+            .replace("/v1/verify;", "/v1/verify?role=Internal_Admin;")
+            .replace("forward-auth?\n", "forward-auth?role=Internal_Admin\n")
+            .replace("forward-auth\n", "forward-auth?role=Internal_Admin\n")
+            .replace("# authorization_request", "authorization_request")
+            .replace("#   headers_to_add", "  headers_to_add")
+            .replace("\"A,B\"", "Internal_Admin")
+    };
+    let visit = Visit::to_edited(proxy, as_the_comments_say).await;
+    visit.site.run("user add root --type Internal_Admin --password-stdin");
+    let root = visit.portal.anteroom.login("root", PASSWORD).await.token();
+    let report = send(visit.as_stranger("GET /?role=Customer").bearer_auth(root)).await.text;
+    assert_has(holding(report, "remote-user: root\n"), "remote-ship-to: -\n");
+
+    let loosened = visit.as_ada("GET /?role=Customer").header("x-anteroom-role", "Customer");
+    send(loosened.header("connection", "x-anteroom-role")).await.is(403, "106");
+    let page = send(from_a_page(visit.as_ada("GET /"))).await;
+    assert_eq!(page.status, 403);
+    assert_has(page.text, "<h1>No access</h1>");
+}
+
+async fn each_kind_of_client_gets_a_refusal_that_it_can_use(proxy: Proxy) {
+    let mut visit = Visit::to(proxy).await;
+    let login = format!(
+        "{0}/auth/login?return_to=http%3A%2F%2F127.0.0.1%3A{1}",
+        visit.portal.url, visit.portal.port
+    );
+    let page_load = from_a_page(visit.as_stranger("GET /orders?a=1&b=2"));
+    let sent = send(
+        page_load.header("x-forwarded-uri", "/elsewhere").header("x-forwarded-method", "POST"),
+    )
+    .await;
+    assert_eq!(
+        (sent.status, sent.header("location")),
+        (302, &*format!("{login}%2Forders%3Fa%3D1%26b%3D2"))
+    );
+
+    for (accept, name, value) in [
+        ("*/*", "user-agent", "curl"),
+        ("text/html", "sec-fetch-mode", "cors"),
+        ("text/html", "x-requested-with", "XMLHttpRequest"),
+    ] {
+        for line in ["GET /orders", "POST /orders"] {
+            send(visit.as_stranger(line).header("accept", accept).header(name, value))
+                .await
+                .is(401, "103");
+        }
+    }
+
+    let form =
+        from_a_page(visit.as_stranger("POST /cart/save")).form(&[("note", "x".repeat(2_000_000))]);
+    let page = send(form.header("referer", format!("{}/cart", visit.portal.url))).await;
+    assert_eq!((page.status, page.header("content-type")), (401, "text/html; charset=utf-8"));
+    assert_has(holding(page.text, "was not saved"), &format!(r#"href="{login}%2Fcart""#));
+
+    visit.site.run("block add 127.0.0.2");
+    eventually("the block counts", async || send(visit.as_ada("GET /")).await.status != 200).await;
+    send(visit.as_ada("GET /")).await.is(403, "003");
+    visit.site.store.rows("DROP TABLE counters").await;
+    eventually("the fault shows", async || send(visit.as_ada("GET /")).await.status != 403).await;
+    assert_eq!(send(visit.as_ada("GET /")).await.status, 503);
+
+    visit.portal.anteroom.process.signal("KILL");
+    visit.portal.anteroom.process.exit_status().await;
+    assert!(send(visit.as_ada("GET /")).await.status >= 500);
+}
+
+async fn behind_a_balancer_the_user_returns_on_https(proxy: Proxy) {
+    let mut site = Site::new(Engine::Sqlite).await;
+    let portal = Portal::reached_by("https", &mut site, proxy, |example| example).await;
+    let sent = send(from_a_page(portal.anteroom.client.get(format!("{}/cart", portal.url)))).await;
+    let port = portal.port;
+    let expected = format!(
+        "https://127.0.0.1:{port}/auth/login?return_to=https%3A%2F%2F127.0.0.1%3A{port}%2Fcart"
+    );
+    assert_eq!(sent.header("location"), expected);
+}
