@@ -6,7 +6,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::cache::Cache;
 use crate::erp::Erp;
-use crate::mail::{Courier, Transport};
+use crate::mail::{Courier, Relay, Transport};
 use crate::model::error::Fault;
 use crate::model::{Clock, Time, User};
 use crate::proofs::password::Hasher;
@@ -38,7 +38,7 @@ impl App {
     pub async fn open(settings: Settings, clock: Clock) -> Result<Self, Fault> {
         let store = Store::open(&settings.database, clock.clone()).await?;
         let metrics = Arc::new(Metrics::new());
-        let transport = Transport::smtp(&settings.mail)?;
+        let transport = Relay::new(&settings.mail)?.map(|relay| Transport::Smtp(Box::new(relay)));
         let throttle = || {
             let limit = settings.login.failures_per_minute;
             Throttle::new(limit, settings.password.max_queue, clock.clone())

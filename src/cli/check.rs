@@ -8,10 +8,10 @@ use serde_json::json;
 
 use super::report::Report;
 use crate::erp::{Erp, ErpError};
-use crate::mail::Transport;
+use crate::mail::{Cause, Message, Relay};
 use crate::model::erp_query::QueryKind;
 use crate::model::error::Fault;
-use crate::model::{AddressNumber, Clock, text};
+use crate::model::{AddressNumber, Clock, email, text};
 use crate::runtime::metrics::Metrics;
 use crate::settings::{Layers, Settings};
 use crate::store::{Store, Window};
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Run the ERP queries for this address number, in place of the first stored account's.
     #[arg(long, value_name = "N")]
     erp_number: Option<AddressNumber>,
+    /// Also send a real mail to this address.
+    #[arg(long, value_name = "ADDRESS", value_parser = email::for_smtp)]
+    mail_to: Option<lettre::Address>,
 }
 
 #[derive(Serialize)]
@@ -100,7 +103,7 @@ pub async fn run(layers: Layers, arguments: Arguments) -> Report {
                 None
             });
             erp(&settings, arguments.erp_number.or(stored_number), &mut findings).await;
-            mail(&settings, &mut findings).await;
+            mail(&settings, arguments.mail_to, &mut findings).await;
         }
     }
     findings.into_report()
@@ -176,18 +179,40 @@ async fn erp(settings: &Settings, number: Option<AddressNumber>, findings: &mut 
     }
 }
 
-async fn mail(settings: &Settings, findings: &mut Findings) {
-    let remedy = "check mail.host, mail.port and mail.tls (implicit is usually port 465, starttls 587), the login and mail.ca_file";
-    match Transport::smtp(&settings.mail) {
-        Ok(None) => findings.warn(
-            "mail",
-            "mail.host is not set, so mail waits in the outbox",
-            Some("set mail.host and mail.from"),
-        ),
-        Ok(Some(transport)) => match transport.try_connection().await {
-            Ok(()) => findings.ok("mail", "the server accepts our connection"),
-            Err(error) => findings.fail("mail", error, remedy),
-        },
-        Err(fault) => findings.fail("mail", fault, remedy),
+async fn mail(settings: &Settings, test_to: Option<lettre::Address>, findings: &mut Findings) {
+    let remedy = "check mail.host, mail.port and mail.tls (implicit is usually port 465, starttls 587), the login, mail.from and mail.ca_file";
+    let relay = match Relay::new(&settings.mail) {
+        Ok(Some(relay)) => relay,
+        Ok(None) => {
+            let status = if test_to.is_some() { "failed" } else { "warning" };
+            let detail = "mail.host is not set, so mail waits in the outbox";
+            return findings.add("mail", status, detail, Some("set mail.host and mail.from"));
+        }
+        Err(fault) => return findings.fail("mail", fault, remedy),
+    };
+    let admin = settings.mail.admin_email.as_ref();
+    match relay.rehearse(admin).await {
+        Err(failure) if failure.cause == Cause::Server => {
+            return findings.fail("mail", failure.text, remedy);
+        }
+        Err(failure) if admin.is_some() => {
+            findings.warn("mail", failure.text, Some("check mail.admin_email"))
+        }
+        _ => findings.ok("mail", "the server accepts our connection and our sender"),
+    }
+    let Some(to) = test_to else { return };
+    let taken = format!("the server took a mail for {to}; see that it arrives");
+    let message = Message {
+        id: &uuid::Uuid::new_v4().to_string(),
+        to,
+        subject: &format!("{}: a test of the mail settings", settings.pages.site_name),
+        body: "Someone ran `anteroom check --mail-to` with your address. Mail from the portal reaches you.",
+    };
+    match relay.send(&message).await {
+        Ok(()) => findings.ok("mail", taken),
+        Err(failure) if failure.cause == Cause::Server => {
+            findings.fail("mail", failure.text, remedy)
+        }
+        Err(failure) => findings.fail("mail", failure.text, "check the address, or try another"),
     }
 }

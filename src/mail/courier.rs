@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use lettre::Address;
 
-use super::Transport;
+use super::failure::{Cause, Failure};
 use super::letters::RECOVERY_LINK_LIFETIME;
+use super::{Message, Transport};
 use crate::model::error::Fault;
-use crate::model::{Clock, Recipient, Token};
+use crate::model::{Clock, Recipient, Token, email};
 use crate::settings::Settings;
 use crate::store::{DueLetter, Store};
 
@@ -58,7 +59,8 @@ impl Courier {
         let mut tx = self.store.begin().await?;
         match sent {
             Ok(()) => tx.note_letter_sent(due.id, self.clock.now()).await?,
-            Err(mut error) => {
+            Err(failure) => {
+                let mut error = failure.text;
                 // A spam filter's refusal may quote the link.
                 if let Some(token) = token {
                     error = error.replace(token.expose(), "(token)");
@@ -76,16 +78,20 @@ impl Courier {
         tx.commit().await.map(|()| true)
     }
 
-    async fn send(&self, due: &DueLetter) -> Result<(), String> {
+    async fn send(&self, due: &DueLetter) -> Result<(), Failure> {
         let to = match &due.letter.to {
-            Recipient::SiteAdmin => self.admin.clone().ok_or("mail.admin_email is not set")?,
+            Recipient::SiteAdmin => {
+                self.admin.clone().ok_or(Failure::of_server("mail.admin_email is not set"))?
+            }
             Recipient::Address(address) => {
-                address.parse::<Address>().map_err(|error| error.to_string())?
+                email::for_smtp(address).map_err(|why| Failure::new(Cause::Refused, why))?
             }
         };
         // Each attempt at a recovery mail has a new token, so it is not a copy of the last.
         let attempt = due.letter.recovery_link.map_or(0, |_| due.attempts);
-        let id = format!("{}.{}.{attempt}", due.queued_at.micros(), due.id);
-        self.transport.send(&id, to, &due.letter.subject, &due.letter.body).await
+        let id = &format!("{}.{}.{attempt}", due.queued_at.micros(), due.id);
+        self.transport
+            .send(&Message { id, to, subject: &due.letter.subject, body: &due.letter.body })
+            .await
     }
 }

@@ -1,8 +1,13 @@
 //! Mail. A use case queues a letter in its own transaction; the courier delivers it later.
 
 mod courier;
+mod failure;
 pub mod letters;
+mod message;
+mod smtp;
 mod transport;
 
 pub use courier::Courier;
-pub use transport::Transport;
+pub use failure::Cause;
+pub use message::Message;
+pub use transport::{Relay, Transport};

@@ -1,110 +1,102 @@
 //! Hands one letter to the mail server.
 
+use std::io::Write;
+use std::sync::Arc;
 use std::time::Duration;
 
-use lettre::message::Mailbox;
-use lettre::message::header::{ContentType, HeaderName, HeaderValue};
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
-use lettre::{Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use lettre::Address;
+use tokio::time::Instant;
 
+use super::failure::Failure;
+use super::message::Message;
+use super::smtp::Conversation;
 use crate::model::error::Fault;
 use crate::model::text;
-use crate::settings::{MailSettings, MailTls, SmtpServer};
+use crate::runtime::trust;
+use crate::settings::{MailSettings, SmtpServer};
 
 pub enum Transport {
-    Smtp {
-        smtp: Box<AsyncSmtpTransport<Tokio1Executor>>,
-        from: Mailbox,
-        timeout: Duration,
-    },
+    Smtp(Box<Relay>),
     /// For the demo.
     Terminal,
 }
 
 impl Transport {
-    /// `None` when no mail server is configured.
-    pub fn smtp(settings: &MailSettings) -> Result<Option<Self>, Fault> {
-        let Some(server) = &settings.server else { return Ok(None) };
-        let mut builder = AsyncSmtpTransport::<Tokio1Executor>::builder_dangerous(&server.host)
-            .port(server.port)
-            .tls(tls(server).map_err(|error| Fault::of("mail.ca_file", error))?);
-        if let Some((username, password)) = &server.login {
-            builder =
-                builder.credentials(Credentials::new(username.clone(), password.expose().into()));
-        }
-        let smtp = Box::new(builder.build());
-        Ok(Some(Self::Smtp { smtp, from: server.from.clone(), timeout: settings.timeout }))
-    }
-
-    /// `id` stays the same across retries, so that mail programs can drop a second copy.
-    pub async fn send(
-        &self,
-        id: &str,
-        to: Address,
-        subject: &str,
-        body: &str,
-    ) -> Result<(), String> {
-        let subject = text::printable(subject);
-        let body = body.lines().map(text::printable).collect::<Vec<_>>().join("\n");
-        let Self::Smtp { smtp, from, timeout } = self else {
-            println!("\n┌ Mail to {to}: {subject}\n│ {}\n└", body.replace('\n', "\n│ "));
-            return Ok(());
-        };
-        let automatic = HeaderValue::new(
-            HeaderName::new_from_ascii_str("Auto-Submitted"),
-            "auto-generated".into(),
-        );
-        let message = Message::builder()
-            .message_id(Some(format!("<{id}@{}>", from.email.domain())))
-            .from(from.clone())
-            .to(to.into())
-            .subject(subject)
-            .raw_header(automatic)
-            .header(ContentType::TEXT_PLAIN)
-            .body(body)
-            .map_err(|error| error.to_string())?;
-        within(*timeout, smtp.send(message)).await.map(drop)
-    }
-
-    /// Connects, secures the line and signs in, but sends nothing.
-    pub async fn try_connection(&self) -> Result<(), String> {
+    pub async fn send(&self, message: &Message<'_>) -> Result<(), Failure> {
         match self {
-            Self::Smtp { smtp, timeout, .. } => {
-                match within(*timeout, smtp.test_connection()).await? {
-                    true => Ok(()),
-                    false => Err("the server closed the connection".into()),
-                }
+            Self::Smtp(relay) => relay.send(message).await,
+            Self::Terminal => {
+                let (subject, body) =
+                    (text::printable(message.subject), message.plain_body().replace('\n', "\n│ "));
+                let shown = writeln!(
+                    std::io::stdout(),
+                    "\n┌ Mail to {}: {subject}\n│ {body}\n└",
+                    message.to
+                );
+                shown.map_err(|error| Failure::of_server(error.to_string()))
             }
-            Self::Terminal => Ok(()),
         }
     }
 }
 
-fn tls(server: &SmtpServer) -> Result<Tls, lettre::transport::smtp::Error> {
-    let parameters = || {
-        let mut parameters = TlsParameters::builder(server.host.clone());
-        if let Some(pem) = &server.extra_root {
-            parameters = parameters.add_root_certificate(Certificate::from_pem(pem)?);
-        }
-        parameters.build_rustls()
-    };
-    Ok(match server.tls {
-        MailTls::Implicit => Tls::Wrapper(parameters()?),
-        MailTls::StartTls => Tls::Required(parameters()?),
-        MailTls::None => Tls::None,
-    })
+pub struct Relay {
+    server: SmtpServer,
+    tls: Arc<rustls::ClientConfig>,
+    timeout: Duration,
 }
 
-/// lettre's own timeout covers only connecting.
-async fn within<T>(
-    timeout: Duration,
-    talk: impl Future<Output = Result<T, lettre::transport::smtp::Error>>,
-) -> Result<T, String> {
-    match tokio::time::timeout(timeout, talk).await {
-        Ok(result) => result.map_err(|error| text::printable(&error.to_string())),
-        Err(_) => {
-            Err(format!("no answer within mail.timeout, {}", humantime::format_duration(timeout)))
+impl Relay {
+    /// `None` when no mail server is configured.
+    pub fn new(settings: &MailSettings) -> Result<Option<Self>, Fault> {
+        let Some(server) = settings.server.clone() else { return Ok(None) };
+        let tls = trust::client_config(&server.extra_roots);
+        let tls = Arc::new(tls.map_err(|error| Fault::of("mail.ca_file", error))?);
+        Ok(Some(Self { server, tls, timeout: settings.timeout }))
+    }
+
+    pub async fn send(&self, message: &Message<'_>) -> Result<(), Failure> {
+        self.talk(&message.to, Some(&message.encode(&self.server.from))).await
+    }
+
+    /// Goes as far as naming a recipient, since many servers judge the sender only then.
+    pub async fn rehearse(&self, to: Option<&Address>) -> Result<(), Failure> {
+        self.talk(to.unwrap_or(&self.server.from.email), None).await
+    }
+
+    async fn talk(&self, to: &Address, message: Option<&[u8]>) -> Result<(), Failure> {
+        let deadline = Instant::now() + self.timeout;
+        let mut talk = self.by(deadline, Conversation::open(&self.server, &self.tls)).await?;
+        let offer = async {
+            self.sign_in(&mut talk).await?;
+            talk.address(&self.server.from.email, to).await?;
+            match message {
+                Some(message) => talk.write(message, to).await,
+                None => Ok(()),
+            }
+        };
+        let mut result = self.by(deadline, offer).await;
+        if result.is_ok() && message.is_some() {
+            result = talk.verdict(to).await;
         }
+        talk.close().await;
+        result
+    }
+
+    async fn sign_in(&self, talk: &mut Conversation) -> Result<(), Failure> {
+        match &self.server.login {
+            Some((user, password)) => talk.sign_in(user, password).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn by<T>(
+        &self,
+        deadline: Instant,
+        step: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, Failure> {
+        tokio::time::timeout_at(deadline, step).await.unwrap_or_else(|_| {
+            let timeout = humantime::format_duration(self.timeout);
+            Err(Failure::of_server(format!("no answer within mail.timeout, {timeout}")))
+        })
     }
 }

@@ -5,6 +5,7 @@ mod action;
 mod address;
 mod audit;
 mod code;
+pub mod email;
 pub mod erp_query;
 pub mod error;
 mod flow;

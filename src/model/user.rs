@@ -193,9 +193,7 @@ impl User {
         if email.is_empty() {
             return Ok(None);
         }
-        match email.parse::<lettre::Address>() {
-            Ok(_) => Ok(Some(email)),
-            Err(_) => Err("An email address looks like name@example.com.".into()),
-        }
+        super::email::for_smtp(&email)?;
+        Ok(Some(email))
     }
 }

@@ -5,3 +5,4 @@ pub mod pool;
 pub mod refusals;
 mod tally;
 pub mod throttle;
+pub mod trust;

@@ -1,6 +1,7 @@
 //! Every setting, typed and checked. `config/default.toml` has the defaults and their meaning.
 
 mod layers;
+mod mail;
 mod reader;
 mod rules;
 mod services;
@@ -13,12 +14,10 @@ use std::fmt;
 use std::time::Duration;
 
 pub use layers::Layers;
+pub use mail::{MailSettings, MailTls, SmtpServer};
 use reader::Reader;
 pub use rules::{LoginSettings, PasswordSettings, TermsSettings};
-pub use services::{
-    DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, MailSettings, MailTls, OnErpError,
-    SmtpServer,
-};
+pub use services::{DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, OnErpError};
 pub use session::SessionSettings;
 pub use site::{AdminSettings, PageSettings, ServerSettings};
 

@@ -1,9 +1,7 @@
-//! The settings for what Anteroom talks to: its database, the ERP and the mail server.
+//! The settings for what Anteroom talks to: its database and the ERP.
 
 use std::path::PathBuf;
 use std::time::Duration;
-
-use lettre::message::Mailbox;
 
 use super::reader::Reader;
 use crate::model::Secret;
@@ -117,81 +115,5 @@ impl ErpSettings {
             QueryKind::Billing => &self.billing_query,
             QueryKind::Shipping => &self.shipping_query,
         }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum MailTls {
-    Implicit,
-    StartTls,
-    None,
-}
-
-pub struct MailSettings {
-    pub server: Option<SmtpServer>,
-    pub admin_email: Option<lettre::Address>,
-    pub timeout: Duration,
-}
-
-pub struct SmtpServer {
-    pub host: String,
-    pub port: u16,
-    pub tls: MailTls,
-    pub extra_root: Option<Vec<u8>>,
-    pub from: Mailbox,
-    pub login: Option<(String, Secret)>,
-}
-
-impl MailSettings {
-    pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
-        let admin_email = reader.optional("mail.admin_email", str::parse);
-        let settings = Self {
-            server: SmtpServer::read(reader, warnings, admin_email.clone()),
-            admin_email,
-            timeout: reader.positive_duration("mail.timeout"),
-        };
-        if settings.server.is_some() && settings.admin_email.is_none() {
-            warnings.push(
-                "mail.admin_email: not set, so mail for the site admin waits in the outbox".into(),
-            );
-        }
-        settings
-    }
-}
-
-impl SmtpServer {
-    fn read(
-        reader: &mut Reader,
-        warnings: &mut Vec<String>,
-        admin: Option<lettre::Address>,
-    ) -> Option<Self> {
-        let (tls, usual_port) = reader.choice(
-            "mail.tls",
-            [
-                ("implicit", (MailTls::Implicit, 465)),
-                ("starttls", (MailTls::StartTls, 587)),
-                ("none", (MailTls::None, 25)),
-            ],
-        );
-        let port = Some(reader.number("mail.port", 0..=u16::MAX)).filter(|port| *port != 0);
-        let extra_root = reader.optional("mail.ca_file", |path| std::fs::read(path));
-        let username = reader.text("mail.username");
-        let password = Secret::new(reader.text("mail.password"));
-        if username.is_empty() != password.expose().is_empty() {
-            reader.problem("mail.username", "set both it and mail.password, or neither");
-        }
-        if tls == MailTls::None && !username.is_empty() {
-            warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into());
-        }
-        let from = reader.optional("mail.from", str::parse).or(admin.map(Mailbox::from));
-        let host = reader.optional("mail.host", super::urls::parse_host)?;
-        Some(Self {
-            host: host.trim_matches(['[', ']']).to_owned(),
-            port: port.unwrap_or(usual_port),
-            tls,
-            extra_root,
-            from: reader.or_report("mail.from", from.ok_or("mail.host needs a sender"))?,
-            login: (!username.is_empty()).then_some((username, password)),
-        })
     }
 }

@@ -28,6 +28,7 @@ mod lapsing_locks;
 mod layers;
 mod lockout;
 mod mail;
+mod mail_relays;
 mod model;
 mod new_password;
 mod one_person;

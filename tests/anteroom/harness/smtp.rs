@@ -22,6 +22,7 @@ pub struct Mail {
     pub subject: String,
     pub body: String,
     pub over_tls: bool,
+    pub raw: String,
 }
 
 #[derive(Default)]
@@ -32,6 +33,8 @@ struct State {
     connections: usize,
     logins: Vec<String>,
     inbox: Vec<Mail>,
+    script: Vec<(String, Vec<u8>)>,
+    heard: Vec<String>,
 }
 
 pub struct MailServer {
@@ -57,19 +60,36 @@ impl MailServer {
         self.state.lock().mood = mood;
     }
 
+    /// Replies in place of the usual ones, each for the commands that start so. `.` is the end of a
+    /// mail, and `hello` the greeting. The reply `hang up` does that, and `wait` is silent while it stands.
+    pub fn script(&self, replies: &[(&str, &[u8])]) {
+        self.state.lock().script =
+            replies.iter().map(|(start, reply)| (start.to_string(), reply.to_vec())).collect();
+    }
+
+    /// The commands since the last call.
+    pub fn heard(&self) -> Vec<String> {
+        std::mem::take(&mut self.state.lock().heard)
+    }
+
     /// Returns the server's new self-signed certificate, as PEM.
     pub fn secure(&self, name: &str, starttls: bool) -> String {
-        let made = rcgen::generate_simple_self_signed([name.to_owned()]).unwrap();
-        let key = made.signing_key.serialize_der().try_into().unwrap();
+        self.secure_with(rcgen::CertificateParams::new([name.to_owned()]).unwrap(), starttls)
+    }
+
+    pub fn secure_with(&self, params: rcgen::CertificateParams, starttls: bool) -> String {
+        let key = rcgen::KeyPair::generate().unwrap();
+        let cert = params.self_signed(&key).unwrap();
+        let key = key.serialize_der().try_into().unwrap();
         #[allow(
             deprecated,
             reason = "ring lacks post-quantum key exchange, which a test does not need"
         )]
         let config = ServerConfig::builder_with_provider(crypto::ring::default_provider().into());
         let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
-        let config = config.with_single_cert(vec![made.cert.der().clone()], key).unwrap();
+        let config = config.with_single_cert(vec![cert.der().clone()], key).unwrap();
         self.state.lock().tls = Some((Arc::new(config).into(), starttls));
-        made.cert.pem()
+        cert.pem()
     }
 
     pub fn connections(&self) -> usize {
@@ -99,7 +119,7 @@ async fn greet(mut stream: TcpStream, state: Arc<Mutex<State>>) -> std::io::Resu
     if mood == Mood::Silent {
         return tokio::io::copy(&mut stream, &mut tokio::io::sink()).await.map(drop);
     }
-    let greeting = b"220 test\r\n";
+    let greeting = &scripted(&state, "hello").await.unwrap_or(b"220 test\r\n".into());
     if tls.as_ref().is_none_or(|(_, starttls)| *starttls) {
         stream.write_all(greeting).await?;
         converse(&mut stream, &state, false).await?;
@@ -110,6 +130,17 @@ async fn greet(mut stream: TcpStream, state: Arc<Mutex<State>>) -> std::io::Resu
         secured.write_all(greeting).await?;
     }
     converse(&mut secured, &state, true).await
+}
+
+async fn scripted(state: &Mutex<State>, line: &str) -> Option<Vec<u8>> {
+    loop {
+        let reply =
+            state.lock().script.iter().find(|(start, _)| line.starts_with(start))?.1.clone();
+        if reply != b"wait" {
+            return Some([&reply[..], b"\r\n"].concat());
+        }
+        tokio::time::sleep(super::SECOND / 50).await;
+    }
 }
 
 /// Returns at QUIT or STARTTLS.
@@ -124,9 +155,17 @@ async fn converse(
         let mut line = String::new();
         stream.read_line(&mut line).await?;
         let (verb, rest) = line.trim().split_once(' ').unwrap_or((line.trim(), ""));
+        state.lock().heard.push(line.trim_end().into());
+        if let Some(reply) = scripted(state, &line).await {
+            if reply.starts_with(b"hang up") {
+                return Ok(());
+            }
+            stream.write_all(&reply).await?;
+            continue;
+        }
         let reply = match verb {
             "EHLO" if !over_tls && state.lock().tls.is_some() => "250-test\r\n250 STARTTLS",
-            "EHLO" => "250-test\r\n250-SMTPUTF8\r\n250-8BITMIME\r\n250 AUTH PLAIN",
+            "EHLO" => "250-test\r\n250-SMTPUTF8\r\n250-8BITMIME\r\n250 AUTH PLAIN XOAUTH2",
             "STARTTLS" => return stream.write_all(b"220 go on\r\n").await,
             "" | "QUIT" => return stream.write_all(b"221 bye\r\n").await,
             "AUTH" => {
@@ -146,12 +185,19 @@ async fn converse(
                         return Ok(());
                     }
                 }
-                let message =
-                    mail_parser::MessageParser::new().parse(&data[..data.len() - 3]).unwrap();
+                let raw = data[..data.len() - 3].replace("\r\n.", "\r\n");
+                let message = mail_parser::MessageParser::new().parse(&raw).unwrap();
                 let (subject, body) =
                     (message.subject().unwrap().into(), message.body_text(0).unwrap().into());
-                state.lock().inbox.push(Mail { to: to.clone(), subject, body, over_tls });
-                "250 taken"
+                state.lock().inbox.push(Mail { to: to.clone(), subject, body, over_tls, raw });
+                match scripted(state, ".").await {
+                    Some(reply) if reply.starts_with(b"hang up") => return Ok(()),
+                    Some(reply) => {
+                        stream.write_all(&reply).await?;
+                        continue;
+                    }
+                    None => "250 taken",
+                }
             }
             _ => "250 ok",
         };

@@ -1,0 +1,19 @@
+//! Email addresses, as people write them and as SMTP wants them.
+
+use std::net::IpAddr;
+
+use lettre::Address;
+
+/// With an international domain in its ASCII form, and an IP address as a literal.
+pub fn for_smtp(text: &str) -> Result<Address, &'static str> {
+    const PROBLEM: &str = "An email address looks like name@example.com.";
+    let address = text.parse::<Address>().ok().filter(|_| !text.contains(char::is_control));
+    let address = address.ok_or(PROBLEM)?;
+    let domain = match address.domain().trim_matches(['[', ']']).parse() {
+        Ok(IpAddr::V4(ip)) => format!("[{ip}]"),
+        Ok(IpAddr::V6(ip)) => format!("[IPv6:{ip}]"),
+        Err(_) if address.domain().is_ascii() => return Ok(address),
+        Err(_) => url::Host::parse(address.domain()).map_err(|_| PROBLEM)?.to_string(),
+    };
+    Address::new(address.user(), domain).map_err(|_| PROBLEM)
+}

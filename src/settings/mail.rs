@@ -1,0 +1,116 @@
+//! The settings for the mail server.
+
+use std::time::Duration;
+
+use lettre::message::Mailbox;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+
+use super::reader::Reader;
+use crate::model::{Secret, email, text};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MailTls {
+    Implicit,
+    StartTls,
+    None,
+}
+
+pub struct MailSettings {
+    pub server: Option<SmtpServer>,
+    pub admin_email: Option<lettre::Address>,
+    pub timeout: Duration,
+}
+
+#[derive(Clone)]
+pub struct SmtpServer {
+    pub host: String,
+    pub port: u16,
+    pub tls: MailTls,
+    pub extra_roots: Vec<CertificateDer<'static>>,
+    pub helo_name: Option<String>,
+    pub from: Mailbox,
+    pub login: Option<(String, Secret)>,
+}
+
+impl MailSettings {
+    pub(super) fn read(reader: &mut Reader, warnings: &mut Vec<String>) -> Self {
+        let admin_email = reader.optional("mail.admin_email", email::for_smtp);
+        let settings = Self {
+            server: SmtpServer::read(reader, warnings, admin_email.clone()),
+            admin_email,
+            timeout: reader.positive_duration("mail.timeout"),
+        };
+        if settings.server.is_some() && settings.admin_email.is_none() {
+            warnings.push(
+                "mail.admin_email: not set, so mail for the site admin waits in the outbox".into(),
+            );
+        }
+        settings
+    }
+}
+
+impl SmtpServer {
+    fn read(
+        reader: &mut Reader,
+        warnings: &mut Vec<String>,
+        admin: Option<lettre::Address>,
+    ) -> Option<Self> {
+        let (tls, usual_port) = reader.choice(
+            "mail.tls",
+            [
+                ("implicit", (MailTls::Implicit, 465)),
+                ("starttls", (MailTls::StartTls, 587)),
+                ("none", (MailTls::None, 25)),
+            ],
+        );
+        let port = Some(reader.number("mail.port", 0..=u16::MAX)).filter(|port| *port != 0);
+        let extra_roots = reader.optional("mail.ca_file", read_certificates).unwrap_or_default();
+        let helo_name = reader.optional("mail.helo_name", parse_helo_name);
+        let username = reader.text("mail.username");
+        let password = Secret::new(reader.text("mail.password"));
+        if username.is_empty() != password.expose().is_empty() {
+            reader.problem("mail.username", "set both it and mail.password, or neither");
+        }
+        if tls == MailTls::None && !username.is_empty() {
+            warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into());
+        }
+        let from = reader.optional("mail.from", parse_sender).or(admin.map(Mailbox::from));
+        let host = reader.optional("mail.host", super::urls::parse_host)?;
+        Some(Self {
+            host: host.trim_matches(['[', ']']).to_owned(),
+            port: port.unwrap_or(usual_port),
+            tls,
+            extra_roots,
+            helo_name,
+            from: reader.or_report("mail.from", from.ok_or("mail.host needs a sender"))?,
+            login: (!username.is_empty()).then_some((username, password)),
+        })
+    }
+}
+
+fn parse_sender(text: &str) -> Result<Mailbox, String> {
+    let named = text.parse::<Mailbox>();
+    let (name, address) = named.map_or((None, text.into()), |it| (it.name, it.email.to_string()));
+    Ok(Mailbox::new(name, email::for_smtp(&address)?))
+}
+
+fn parse_helo_name(text: &str) -> Result<String, &'static str> {
+    let name = super::urls::parse_host(text).ok();
+    let name = name.filter(|name| name.contains('.') && name.parse::<std::net::IpAddr>().is_err());
+    name.ok_or("expected a fully qualified name, such as portal.example.com")
+}
+
+fn read_certificates(path: &str) -> Result<Vec<CertificateDer<'static>>, String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("{path}: {error}"))?;
+    // Windows exports DER, which starts as an ASN.1 sequence.
+    if bytes.starts_with(&[0x30, 0x82]) {
+        return Ok(vec![bytes.into()]);
+    }
+    let pem = text::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
+    let found = CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>();
+    found
+        .ok()
+        .filter(|found| !found.is_empty())
+        .ok_or_else(|| format!("{path} holds no certificate, as PEM or DER"))
+}
