@@ -6,6 +6,7 @@ pub mod accounts;
 pub mod api_keys;
 pub mod blocks;
 pub mod messages;
+pub mod outbox;
 pub mod overview;
 pub mod refresh;
 pub mod strict;

@@ -137,6 +137,14 @@ async fn database(
             None,
         );
     }
+    if backlog.failed > 0 {
+        let detail = format!("{} failed for good", text::count(backlog.failed, "mail"));
+        findings.warn(
+            "outbox",
+            detail,
+            Some("see why with `anteroom mail list`, then retry or remove each"),
+        );
+    }
     let accounts = db.find_accounts(None, Window::first(100)).await?;
     store.close().await;
     Ok(accounts.iter().filter(|account| account.is_active()).find_map(|account| account.erp_number))

@@ -9,6 +9,7 @@ mod demo;
 mod erp;
 mod explain;
 mod logging;
+mod mail;
 mod message;
 mod progress;
 mod ready;
@@ -92,6 +93,9 @@ enum Task {
     /// Edit the text that goes with each code.
     #[command(subcommand)]
     Message(message::Command),
+    /// See and retry the mail that has not been sent.
+    #[command(subcommand)]
+    Mail(mail::Command),
     /// Say why a user can or cannot sign in. Asks the ERP, needs no password and writes nothing.
     Explain(explain::Arguments),
     /// Try ERP queries before deploying them.
@@ -116,6 +120,7 @@ impl Task {
             Self::Account(command) => command.run(app, actor).await,
             Self::Block(command) => command.run(app, actor).await,
             Self::Message(command) => command.run(app, actor).await,
+            Self::Mail(command) => command.run(app, actor).await,
             Self::Explain(arguments) => arguments.run(app).await,
             Self::Erp(command) => command.run(app).await,
             Self::Import(arguments) => arguments.run(app, actor).await,

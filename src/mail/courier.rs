@@ -1,26 +1,30 @@
-//! Empties the outbox. A letter is retried until a mail server takes it.
+//! Empties the outbox. A letter is retried until a mail server takes it, or refuses it for good.
 
 use std::time::Duration;
 
 use lettre::Address;
 
 use super::failure::{Cause, Failure};
-use super::letters::RECOVERY_LINK_LIFETIME;
+use super::letters::{RECOVERY_LINK_LIFETIME, RECOVERY_MAIL_LIFETIME};
 use super::{Message, Transport};
 use crate::model::error::Fault;
-use crate::model::{Clock, Recipient, Token, email};
+use crate::model::{AuditEntry, Clock, Recipient, Token, email};
 use crate::settings::Settings;
-use crate::store::{DueLetter, Store};
+use crate::store::{DueLetter, Store, Tx};
 
 const LONGEST_PAUSE: Duration = Duration::from_mins(10);
+/// RFC 5321, 4.5.4.1.
+const LONGEST_DEFERRAL: Duration = Duration::from_hours(5 * 24);
 
 pub struct Courier {
-    pub transport: Transport,
+    transport: Transport,
     admin: Option<Address>,
     lease: Duration,
     recovery_url: String,
     store: Store,
     clock: Clock,
+    /// An attempt whose end could not be stored yet. Forgetting it would send the mail again.
+    unrecorded: parking_lot::Mutex<Option<(DueLetter, Result<(), Failure>)>>,
 }
 
 impl Courier {
@@ -32,20 +36,33 @@ impl Courier {
             recovery_url: settings.server.public_url.join("/recovery/complete?token="),
             store,
             clock,
+            unrecorded: parking_lot::Mutex::default(),
         }
     }
 
     /// Makes one attempt at the letter that has been due longest. False when none is due.
     pub async fn deliver_next(&self) -> Result<bool, Fault> {
+        let unrecorded = self.unrecorded.lock().take();
+        if let Some((due, sent)) = unrecorded {
+            return self.conclude(due, sent).await;
+        }
         let (now, has_admin) = (self.clock.now(), self.admin.is_some());
         if !self.store.read().is_letter_due(now, has_admin).await? {
             return Ok(false);
         }
         let mut tx = self.store.begin().await?;
         let Some(mut due) = tx.lock_due_letter(now, has_admin).await? else { return Ok(false) };
-        tx.lease_letter(due.id, now + self.lease).await?;
         let mut token = None;
         if let Some(link) = due.letter.recovery_link {
+            if now.since(due.queued_at) > RECOVERY_MAIL_LIFETIME {
+                self.give_up(
+                    &mut tx,
+                    due.id,
+                    "not sent: a recovery mail may wait for 12 hours at most",
+                )
+                .await?;
+                return tx.commit().await.map(|()| true);
+            }
             let token = token.insert(Token::generate()?);
             if !tx.arm_recovery_link(link, token.hash(), now + RECOVERY_LINK_LIFETIME).await? {
                 tx.drop_letter(due.id).await?;
@@ -53,29 +70,32 @@ impl Courier {
             }
             due.letter.body += &format!("\n\n{}{}\n", self.recovery_url, token.expose());
         }
+        tx.lease_letter(due.id, now + self.lease).await?;
         tx.commit().await?;
 
-        let sent = self.send(&due).await;
-        let mut tx = self.store.begin().await?;
-        match sent {
-            Ok(()) => tx.note_letter_sent(due.id, self.clock.now()).await?,
-            Err(failure) => {
-                let mut error = failure.text;
-                // A spam filter's refusal may quote the link.
-                if let Some(token) = token {
-                    error = error.replace(token.expose(), "(token)");
-                }
-                tracing::warn!(
-                    letter = due.id,
-                    attempt = due.attempts + 1,
-                    error,
-                    "mail not sent; will retry"
-                );
-                let pause = Duration::from_secs(1 << due.attempts.clamp(0, 16)).min(LONGEST_PAUSE);
-                tx.postpone_letter(due.id, self.clock.now() + pause, &error).await?;
+        let sent = self.send_under_lease(&due).await;
+        // A spam filter's refusal may quote the link.
+        let sent = sent
+            .map_err(|failure| token.iter().fold(failure, |it, token| it.hiding(token.expose())));
+        self.conclude(due, sent).await
+    }
+
+    /// The server's verdict may take longer than one lease.
+    async fn send_under_lease(&self, due: &DueLetter) -> Result<(), Failure> {
+        let mut sending = std::pin::pin!(self.send(due));
+        loop {
+            if let Ok(sent) = tokio::time::timeout(self.lease / 3, &mut sending).await {
+                return sent;
+            }
+            let renewal = async {
+                let mut tx = self.store.begin().await?;
+                tx.extend_lease(due.id, self.clock.now() + self.lease).await?;
+                tx.commit().await
+            };
+            if let Err(fault) = renewal.await {
+                tracing::warn!(letter = due.id, error = fault.0, "could not keep hold of a mail");
             }
         }
-        tx.commit().await.map(|()| true)
     }
 
     async fn send(&self, due: &DueLetter) -> Result<(), Failure> {
@@ -93,5 +113,47 @@ impl Courier {
         self.transport
             .send(&Message { id, to, subject: &due.letter.subject, body: &due.letter.body })
             .await
+    }
+
+    async fn conclude(&self, due: DueLetter, sent: Result<(), Failure>) -> Result<bool, Fault> {
+        let recorded = self.record(&due, &sent).await;
+        if recorded.is_err() {
+            *self.unrecorded.lock() = Some((due, sent));
+        }
+        recorded.map(|()| true)
+    }
+
+    async fn record(&self, due: &DueLetter, sent: &Result<(), Failure>) -> Result<(), Fault> {
+        let (mut tx, now) = (self.store.begin().await?, self.clock.now());
+        let Err(Failure { cause, text: error }) = sent else {
+            tx.note_letter_sent(due.id, now).await?;
+            return tx.commit().await;
+        };
+        // After the server's trouble it may have the mail all the same, so that link stays.
+        if let Some(link) = due.letter.recovery_link.filter(|_| *cause != Cause::Server) {
+            tx.disarm_recovery_link(link).await?;
+        }
+        let is_overdue = *cause == Cause::Deferred && now.since(due.queued_at) > LONGEST_DEFERRAL;
+        if *cause == Cause::Refused || is_overdue {
+            self.give_up(&mut tx, due.id, error).await?;
+        } else {
+            tracing::warn!(
+                letter = due.id,
+                attempt = due.attempts + 1,
+                error,
+                "mail not sent; will retry"
+            );
+            let pause = Duration::from_secs(1 << due.attempts.clamp(0, 16)).min(LONGEST_PAUSE);
+            tx.postpone_letter(due.id, now + pause, error).await?;
+        }
+        tx.commit().await
+    }
+
+    async fn give_up(&self, tx: &mut Tx, id: i64, error: &str) -> Result<(), Fault> {
+        let Some(mail) = tx.lock_unsent_mail(id).await? else { return Ok(()) };
+        tracing::warn!(letter = id, error, "mail not sent; see `anteroom mail list`");
+        let entry = AuditEntry::new(self.clock.now(), "mail.fail", None, None);
+        tx.add_to_audit(&entry.detailing(format!("{}: {error}", mail.describe())));
+        tx.end_letter(id, self.clock.now(), error).await
     }
 }

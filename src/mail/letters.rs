@@ -7,6 +7,8 @@ use crate::model::{LOCKOUT_REASON, Letter, Recipient, Time, User};
 use crate::settings::Settings;
 
 pub const RECOVERY_LINK_LIFETIME: Duration = Duration::from_mins(30);
+/// After this, whoever asked for a link has given up, and would not expect a live one.
+pub const RECOVERY_MAIL_LIFETIME: Duration = Duration::from_hours(12);
 
 fn letter(settings: &Settings, to: Recipient, subject: &str, body: String) -> Letter {
     Letter {

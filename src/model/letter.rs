@@ -1,5 +1,10 @@
 //! A mail, before it is sent.
 
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::Time;
+
 pub struct Letter {
     pub to: Recipient,
     pub subject: String,
@@ -12,4 +17,39 @@ pub enum Recipient {
     /// Looked up at sending, so mail waits for `mail.admin_email` to be set.
     SiteAdmin,
     Address(String),
+}
+
+/// A mail in the outbox, as admins see it: never its text.
+#[derive(Serialize, ToSchema)]
+pub struct UnsentMail {
+    pub id: i64,
+    pub status: MailStatus,
+    /// Null for the site admin.
+    pub recipient: Option<String>,
+    pub subject: String,
+    pub queued_at: Time,
+    pub attempts: i64,
+    pub last_error: Option<String>,
+    #[serde(skip)]
+    pub recovery_link: Option<i64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum MailStatus {
+    /// It will be tried again.
+    Waiting,
+    /// It is tried again only if an admin asks.
+    Failed,
+}
+
+impl UnsentMail {
+    pub fn has_failed(&self) -> bool {
+        self.status == MailStatus::Failed
+    }
+
+    pub fn describe(&self) -> String {
+        let to = self.recipient.as_deref().unwrap_or("the site admin");
+        format!("mail {} to {to}, \"{}\"", self.id, self.subject)
+    }
 }

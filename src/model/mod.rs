@@ -28,7 +28,7 @@ pub use audit::{AuditEntry, Caller};
 pub use code::Code;
 pub use flow::{Flow, Ticket};
 pub use ids::{FlowId, SessionId, Uid};
-pub use letter::{Letter, Recipient};
+pub use letter::{Letter, MailStatus, Recipient, UnsentMail};
 pub use network::Block;
 pub use proof::{Method, Proofs};
 pub use secret::{Secret, Token, TokenHash};

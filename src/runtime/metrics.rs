@@ -20,6 +20,7 @@ pub struct Metrics {
     pub hash_queue: Gauge,
     pub erp_breaker_open: Gauge,
     pub outbox_depth: Gauge,
+    pub outbox_failed: Gauge,
     pub database_up: Gauge,
 }
 
@@ -36,6 +37,7 @@ impl Metrics {
             hash_queue: Gauge::default(),
             erp_breaker_open: Gauge::default(),
             outbox_depth: Gauge::default(),
+            outbox_failed: Gauge::default(),
             database_up: Gauge::default(),
         };
         let registry = &mut it.registry;
@@ -53,6 +55,7 @@ impl Metrics {
             it.erp_breaker_open.clone(),
         );
         registry.register("outbox_depth", "Mails not yet sent", it.outbox_depth.clone());
+        registry.register("outbox_failed", "Mails that were given up", it.outbox_failed.clone());
         registry.register("database_up", "1 while the database answers", it.database_up.clone());
         it
     }

@@ -1,7 +1,8 @@
+use super::search::containing;
 use super::sql::{Sql, sql};
 use super::value::Row;
-use super::{Db, Result, Tx};
-use crate::model::{Letter, Recipient, Time};
+use super::{Db, Result, Tx, Window};
+use crate::model::{Letter, MailStatus, Recipient, Time, UnsentMail};
 
 pub struct DueLetter {
     pub id: i64,
@@ -12,14 +13,15 @@ pub struct DueLetter {
 
 pub struct Backlog {
     pub waiting: i64,
+    pub failed: i64,
     /// Why a waiting mail failed, unless a later one got through: one bad address is no outage.
     pub last_error: Option<String>,
 }
 
 fn longest_due(now: Time, has_admin: bool) -> Sql {
     sql!(
-        "SELECT * FROM outbox WHERE sent_at IS NULL AND due_at <= $1 AND (recipient IS NOT NULL OR $2)
-         ORDER BY due_at, id LIMIT 1",
+        "SELECT * FROM outbox WHERE sent_at IS NULL AND ended_at IS NULL AND due_at <= $1
+         AND (recipient IS NOT NULL OR $2) ORDER BY due_at, id LIMIT 1",
         now,
         has_admin
     )
@@ -40,15 +42,49 @@ fn from_row(row: &Row) -> Result<DueLetter> {
     })
 }
 
+fn unsent_from_row(row: &Row) -> Result<UnsentMail> {
+    let ended_at: Option<Time> = row.maybe("ended_at")?;
+    Ok(UnsentMail {
+        id: row.get("id")?,
+        status: ended_at.map_or(MailStatus::Waiting, |_| MailStatus::Failed),
+        recipient: row.maybe("recipient")?,
+        subject: row.get("subject")?,
+        queued_at: row.get("queued_at")?,
+        attempts: row.get("attempts")?,
+        last_error: row.maybe("last_error")?,
+        recovery_link: row.maybe("link")?,
+    })
+}
+
 impl Db {
+    /// Newest first.
+    pub async fn find_unsent_mail(
+        &mut self,
+        text: Option<&str>,
+        window: Window,
+    ) -> Result<Vec<UnsentMail>> {
+        let mut select = sql!("SELECT * FROM outbox WHERE sent_at IS NULL");
+        if let Some(text) = text {
+            select = containing(select, &["recipient", "subject", "last_error"], text);
+        }
+        window.apply(select.then(" ORDER BY id DESC")).all(self, unsent_from_row).await
+    }
+
     pub async fn is_letter_due(&mut self, now: Time, has_admin: bool) -> Result<bool> {
         longest_due(now, has_admin).exists(self).await
     }
 
     pub async fn mail_backlog(&mut self) -> Result<Backlog> {
-        sql!("SELECT COUNT(*) AS waiting, MAX(CASE WHEN id > counters.number THEN last_error END) AS last_error
-             FROM outbox JOIN counters ON name = 'last_mail' WHERE sent_at IS NULL")
-            .one(self, |row| Ok(Backlog { waiting: row.get("waiting")?, last_error: row.maybe("last_error")? }))
+        sql!("SELECT COUNT(*) AS waiting, MAX(CASE WHEN id > counters.number THEN last_error END) AS last_error,
+               (SELECT COUNT(*) FROM outbox WHERE ended_at IS NOT NULL) AS failed
+             FROM outbox JOIN counters ON name = 'last_mail' WHERE sent_at IS NULL AND ended_at IS NULL")
+            .one(self, |row| {
+                Ok(Backlog {
+                    waiting: row.get("waiting")?,
+                    failed: row.get("failed")?,
+                    last_error: row.maybe("last_error")?,
+                })
+            })
             .await
     }
 }
@@ -61,6 +97,11 @@ impl Tx {
         has_admin: bool,
     ) -> Result<Option<DueLetter>> {
         longest_due(now, has_admin).skipping_locked().optional(self, from_row).await
+    }
+
+    pub async fn lock_unsent_mail(&mut self, id: i64) -> Result<Option<UnsentMail>> {
+        let select = sql!("SELECT * FROM outbox WHERE id = $1 AND sent_at IS NULL", id);
+        select.locking().optional(self, unsent_from_row).await
     }
 
     pub async fn queue(&mut self, letter: Letter) -> Result<()> {
@@ -92,6 +133,26 @@ impl Tx {
         sql!("UPDATE outbox SET due_at = $2, last_error = $3 WHERE id = $1", id, until, error)
             .execute(self)
             .await
+    }
+
+    pub async fn extend_lease(&mut self, id: i64, until: Time) -> Result<()> {
+        sql!("UPDATE outbox SET due_at = $2 WHERE id = $1", id, until).execute(self).await
+    }
+
+    pub async fn end_letter(&mut self, id: i64, now: Time, error: &str) -> Result<()> {
+        sql!("UPDATE outbox SET ended_at = $2, last_error = $3 WHERE id = $1", id, now, error)
+            .execute(self)
+            .await
+    }
+
+    pub async fn revive_letter(&mut self, id: i64, now: Time) -> Result<()> {
+        sql!(
+            "UPDATE outbox SET ended_at = NULL, last_error = NULL, due_at = $2 WHERE id = $1",
+            id,
+            now
+        )
+        .execute(self)
+        .await
     }
 
     pub async fn note_letter_sent(&mut self, id: i64, now: Time) -> Result<()> {

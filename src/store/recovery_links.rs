@@ -81,6 +81,13 @@ impl Tx {
         Ok(arm.run(self).await? == 1)
     }
 
+    /// A refused mail may have shown its token to anyone. The next attempt makes another.
+    pub async fn disarm_recovery_link(&mut self, id: i64) -> Result<()> {
+        sql!("UPDATE recovery_links SET token_hash = NULL, expires_at = NULL WHERE id = $1", id)
+            .execute(self)
+            .await
+    }
+
     /// The tries now left, or `None` if there was none to take.
     pub async fn add_recovery_tries(&mut self, id: i64, tries: i64) -> Result<Option<i64>> {
         sql!(

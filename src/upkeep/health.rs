@@ -74,6 +74,7 @@ pub async fn metrics(app: &App) -> String {
     metrics.database_up.set(backlog.is_some().into());
     if let Some(backlog) = backlog {
         metrics.outbox_depth.set(backlog.waiting);
+        metrics.outbox_failed.set(backlog.failed);
     }
     metrics.hash_queue.set(app.hasher.queue_depth() as i64);
     metrics

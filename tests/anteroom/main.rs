@@ -28,6 +28,7 @@ mod lapsing_locks;
 mod layers;
 mod lockout;
 mod mail;
+mod mail_failures;
 mod mail_relays;
 mod model;
 mod new_password;

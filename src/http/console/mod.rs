@@ -1,6 +1,7 @@
 //! The admin's console at `/admin`. One layer guards every page in it.
 
 mod accounts;
+mod mail;
 mod overview;
 mod site;
 mod users;
@@ -25,22 +26,25 @@ use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, Time};
 
-const SECTIONS: [(&str, &str); 6] = [
+const SECTIONS: [(&str, &str); 7] = [
     ("/admin", "Overview"),
     ("/admin/users", "Users"),
     ("/admin/accounts", "Accounts"),
     ("/admin/blocks", "Block list"),
     ("/admin/messages", "Messages"),
+    ("/admin/mail", "Mail"),
     ("/admin/audit", "Audit trail"),
 ];
 
-const NOTICES: [(&str, &str); 7] = [
+const NOTICES: [(&str, &str); 9] = [
     ("saved", "Saved."),
     ("unchanged", "Nothing was edited, so nothing is changed."),
     ("added", "Added. To let the user choose a password, send a recovery link."),
     ("link", "A recovery link is on its way to the user."),
     ("signed-out", "The user is signed out everywhere."),
     ("questions", "The user's security answers are forgotten."),
+    ("retried", "The mail will be tried again in a moment."),
+    ("deleted", "The mail is deleted."),
     ("refreshed", "Refreshed from the ERP."),
 ];
 
@@ -54,6 +58,7 @@ pub fn routes(app: &Arc<App>) -> Router<Arc<App>> {
         ("/admin/blocks", get(site::blocks).post(site::add_block)),
         ("/admin/blocks/remove", post(site::remove_block)),
         ("/admin/messages", get(site::messages).post(site::save_message)),
+        ("/admin/mail", get(mail::list).post(mail::change)),
         ("/admin/audit", get(site::audit)),
     ]);
     pages.route_layer(from_fn_with_state(Arc::clone(app), require_admin)).route(

@@ -1,6 +1,7 @@
 //! `/v1/admin`. One layer guards every route in it.
 
 mod accounts;
+mod mail;
 mod site;
 mod users;
 
@@ -40,6 +41,9 @@ pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
         .routes(routes!(site::list_blocks, site::add_block, site::remove_block))
         .routes(routes!(site::list_messages))
         .routes(routes!(site::set_message, site::reset_message))
+        .routes(routes!(mail::list_mail))
+        .routes(routes!(mail::retry_mail))
+        .routes(routes!(mail::remove_mail))
         .routes(routes!(site::list_audit))
         .route_layer(from_fn_with_state(Arc::clone(app), require_admin))
 }

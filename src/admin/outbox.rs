@@ -1,0 +1,47 @@
+//! Mail that has not been sent.
+
+use super::Actor;
+use crate::app::App;
+use crate::mail::letters::RECOVERY_MAIL_LIFETIME;
+use crate::model::error::{Error, Result};
+use crate::model::{MailStatus, UnsentMail};
+use crate::store::{Tx, Window};
+
+pub async fn find(app: &App, text: Option<&str>, window: Window) -> Result<Vec<UnsentMail>> {
+    Ok(app.store.read().find_unsent_mail(text, window).await?)
+}
+
+async fn lock(tx: &mut Tx, id: i64) -> Result<UnsentMail> {
+    tx.lock_unsent_mail(id)
+        .await?
+        .ok_or_else(|| Error::not_found(format!("There is no unsent mail {id}.")))
+}
+
+/// One that still waits is left alone: a server may be sending it now.
+pub async fn retry(app: &App, actor: &Actor, id: i64) -> Result<UnsentMail> {
+    let mut tx = app.store.begin().await?;
+    let mail = lock(&mut tx, id).await?;
+    if !mail.has_failed() {
+        return Ok(mail);
+    }
+    if let Some(link) = mail.recovery_link
+        && (app.now().since(mail.queued_at) > RECOVERY_MAIL_LIFETIME
+            || tx.is_recovery_link_void(link).await?)
+    {
+        return Err(Error::conflict(
+            "Its recovery link is too old, or void. Send the user a new one.",
+        ));
+    }
+    tx.revive_letter(id, app.now()).await?;
+    tx.add_to_audit(&actor.entry(app, "mail.retry", None).detailing(mail.describe()));
+    tx.commit().await?;
+    Ok(UnsentMail { status: MailStatus::Waiting, last_error: None, ..mail })
+}
+
+pub async fn remove(app: &App, actor: &Actor, id: i64) -> Result<()> {
+    let mut tx = app.store.begin().await?;
+    let mail = lock(&mut tx, id).await?;
+    tx.drop_letter(id).await?;
+    tx.add_to_audit(&actor.entry(app, "mail.remove", None).detailing(mail.describe()));
+    Ok(tx.commit().await?)
+}

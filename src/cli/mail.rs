@@ -1,0 +1,48 @@
+use clap::Subcommand;
+use serde_json::json;
+
+use super::report::Report;
+use crate::admin::{Actor, outbox};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::store::Window;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the mail that waits or has failed, newest first.
+    List {
+        /// Text in the recipient, the subject or the error.
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+    },
+    /// Have the running server try a failed mail again.
+    Retry {
+        /// As `mail list` shows it.
+        id: i64,
+    },
+    /// Delete a mail without sending it.
+    Remove {
+        /// As `mail list` shows it.
+        id: i64,
+    },
+}
+
+impl Command {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        Ok(match self {
+            Self::List { search } => Report::table(
+                &outbox::find(app, search.as_deref(), Window::ALL).await?,
+                &["id", "status", "queued_at", "attempts", "recipient", "subject", "last_error"],
+                "No mail waits or has failed.",
+            ),
+            Self::Retry { id } => Report::new(
+                outbox::retry(app, actor, id).await?,
+                format!("Mail {id} waits to be sent."),
+            ),
+            Self::Remove { id } => {
+                outbox::remove(app, actor, id).await?;
+                Report::new(json!({ "removed": id }), format!("Mail {id} is deleted."))
+            }
+        })
+    }
+}

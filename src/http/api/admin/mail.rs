@@ -1,0 +1,41 @@
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::{Extension, Json};
+
+use crate::admin::{Actor, outbox};
+use crate::http::common::Shared;
+use crate::http::common::paging::{Page, Paging};
+use crate::model::UnsentMail;
+use crate::model::error::Result;
+
+/// Search the mail that waits or has failed, newest first
+#[utoipa::path(get, path = "/v1/admin/mail", tag = "admin", params(Paging),
+    responses((status = 200, description = "One page.", body = Page<UnsentMail>)))]
+pub async fn list_mail(
+    State(app): Shared,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<UnsentMail>>> {
+    paging.page(|window| outbox::find(&app, paging.text(), window)).await.map(Json)
+}
+
+/// Try a failed mail again
+#[utoipa::path(post, path = "/v1/admin/mail/{mail_id}/retry", tag = "admin", params(("mail_id" = i64, Path)),
+    responses((status = 200, description = "It waits to be sent.", body = UnsentMail)))]
+pub async fn retry_mail(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<i64>,
+) -> Result<Json<UnsentMail>> {
+    outbox::retry(&app, &actor, id).await.map(Json)
+}
+
+/// Delete a mail without sending it
+#[utoipa::path(delete, path = "/v1/admin/mail/{mail_id}", tag = "admin", params(("mail_id" = i64, Path)),
+    responses((status = 204, description = "Deleted.")))]
+pub async fn remove_mail(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<i64>,
+) -> Result<StatusCode> {
+    outbox::remove(&app, &actor, id).await.map(|()| StatusCode::NO_CONTENT)
+}
