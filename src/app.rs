@@ -38,7 +38,8 @@ impl App {
     pub async fn open(settings: Settings, clock: Clock) -> Result<Self, Fault> {
         let store = Store::open(&settings.database, clock.clone()).await?;
         let metrics = Arc::new(Metrics::new());
-        let transport = Relay::new(&settings.mail)?.map(|relay| Transport::Smtp(Box::new(relay)));
+        let transport = Relay::new(&settings.mail, clock.clone())?
+            .map(|relay| Transport::Smtp(Box::new(relay)));
         let throttle = || {
             let limit = settings.login.failures_per_minute;
             Throttle::new(limit, settings.password.max_queue, clock.clone())

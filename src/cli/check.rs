@@ -189,7 +189,7 @@ async fn erp(settings: &Settings, number: Option<AddressNumber>, findings: &mut 
 
 async fn mail(settings: &Settings, test_to: Option<lettre::Address>, findings: &mut Findings) {
     let remedy = "check mail.host, mail.port and mail.tls (implicit is usually port 465, starttls 587), the login, mail.from and mail.ca_file";
-    let relay = match Relay::new(&settings.mail) {
+    let relay = match Relay::new(&settings.mail, Clock::default()) {
         Ok(Some(relay)) => relay,
         Ok(None) => {
             let status = if test_to.is_some() { "failed" } else { "warning" };

@@ -4,6 +4,7 @@ mod courier;
 mod failure;
 pub mod letters;
 mod message;
+mod oauth;
 mod smtp;
 mod transport;
 

@@ -9,7 +9,9 @@ use base64::engine::general_purpose::STANDARD;
 use lettre::Address;
 use mail_send::smtp::AssertReply;
 use mail_send::{Credentials, Error, SmtpClient};
-use smtp_proto::{EXT_8BIT_MIME, EXT_SMTP_UTF8, EXT_START_TLS, EhloResponse, Response};
+use smtp_proto::{
+    AUTH_XOAUTH2, EXT_8BIT_MIME, EXT_SMTP_UTF8, EXT_START_TLS, EhloResponse, Response,
+};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
@@ -110,6 +112,22 @@ impl Conversation {
         signed_in
             .map(drop)
             .map_err(|error| sent.iter().fold(at("AUTH")(error), |it, sent| it.hiding(sent)))
+    }
+
+    /// The library answers a challenge with the token again, where XOAUTH2 wants an empty line.
+    pub async fn sign_in_with_token(&mut self, user: &str, token: &Secret) -> Result<()> {
+        if self.offers.auth_mechanisms & AUTH_XOAUTH2 == 0 {
+            return Err(Failure::of_server("AUTH: the server does not offer XOAUTH2"));
+        }
+        let sent =
+            STANDARD.encode(format!("user={user}\x01auth=Bearer {}\x01\x01", token.expose()));
+        let mut reply = self.command(&format!("AUTH XOAUTH2 {sent}")).await?;
+        if reply.code == 334 {
+            reply = self.client.cmd("\r\n").await.map_err(at("AUTH"))?;
+        }
+        reply
+            .assert_code(235)
+            .map_err(|error| at("AUTH")(error).hiding(token.expose()).hiding(&sent))
     }
 
     pub async fn address(&mut self, from: &Address, to: &Address) -> Result<()> {

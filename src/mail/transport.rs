@@ -9,11 +9,12 @@ use tokio::time::Instant;
 
 use super::failure::Failure;
 use super::message::Message;
+use super::oauth::Tokens;
 use super::smtp::Conversation;
 use crate::model::error::Fault;
-use crate::model::text;
+use crate::model::{Clock, text};
 use crate::runtime::trust;
-use crate::settings::{MailSettings, SmtpServer};
+use crate::settings::{MailLogin, MailSettings, SmtpServer};
 
 pub enum Transport {
     Smtp(Box<Relay>),
@@ -42,16 +43,23 @@ impl Transport {
 pub struct Relay {
     server: SmtpServer,
     tls: Arc<rustls::ClientConfig>,
+    tokens: Option<Tokens>,
     timeout: Duration,
 }
 
 impl Relay {
     /// `None` when no mail server is configured.
-    pub fn new(settings: &MailSettings) -> Result<Option<Self>, Fault> {
+    pub fn new(settings: &MailSettings, clock: Clock) -> Result<Option<Self>, Fault> {
         let Some(server) = settings.server.clone() else { return Ok(None) };
         let tls = trust::client_config(&server.extra_roots);
-        let tls = Arc::new(tls.map_err(|error| Fault::of("mail.ca_file", error))?);
-        Ok(Some(Self { server, tls, timeout: settings.timeout }))
+        let tls = tls.map_err(|error| Fault::of("mail.ca_file", error))?;
+        let tokens = match &server.login {
+            MailLogin::OAuth { client, .. } => {
+                Some(Tokens::new(client.clone(), tls.clone(), settings.timeout / 2, clock)?)
+            }
+            _ => None,
+        };
+        Ok(Some(Self { server, tls: Arc::new(tls), tokens, timeout: settings.timeout }))
     }
 
     pub async fn send(&self, message: &Message<'_>) -> Result<(), Failure> {
@@ -83,9 +91,13 @@ impl Relay {
     }
 
     async fn sign_in(&self, talk: &mut Conversation) -> Result<(), Failure> {
-        match &self.server.login {
-            Some((user, password)) => talk.sign_in(user, password).await,
-            None => Ok(()),
+        match (&self.server.login, &self.tokens) {
+            (MailLogin::Password { user, password }, _) => talk.sign_in(user, password).await,
+            (MailLogin::OAuth { user, .. }, Some(tokens)) => {
+                let token = tokens.current().await?;
+                talk.sign_in_with_token(user, &token).await.inspect_err(|_| tokens.forget())
+            }
+            _ => Ok(()),
         }
     }
 

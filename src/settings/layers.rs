@@ -28,7 +28,7 @@ const FIRST_SECTIONS: [&str; 13] = [
 ];
 
 /// Settings that can be given in place or as the path of a file.
-pub const FILE_FORMS: [(&str, &str); 8] = [
+pub const FILE_FORMS: [(&str, &str); 9] = [
     ("terms.text", "terms.file"),
     ("database.url", "database.url_file"),
     ("erp.url", "erp.url_file"),
@@ -37,6 +37,7 @@ pub const FILE_FORMS: [(&str, &str); 8] = [
     ("erp.shipping_query", "erp.shipping_query_file"),
     ("mail.username", "mail.username_file"),
     ("mail.password", "mail.password_file"),
+    ("mail.oauth_client_secret", "mail.oauth_client_secret_file"),
 ];
 
 #[derive(Clone, Default)]

@@ -5,6 +5,7 @@ use std::time::Duration;
 use lettre::message::Mailbox;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
+use url::{Host, Url};
 
 use super::reader::Reader;
 use crate::model::{Secret, email, text};
@@ -30,7 +31,22 @@ pub struct SmtpServer {
     pub extra_roots: Vec<CertificateDer<'static>>,
     pub helo_name: Option<String>,
     pub from: Mailbox,
-    pub login: Option<(String, Secret)>,
+    pub login: MailLogin,
+}
+
+#[derive(Clone)]
+pub enum MailLogin {
+    None,
+    Password { user: String, password: Secret },
+    OAuth { user: String, client: OAuthClient },
+}
+
+#[derive(Clone)]
+pub struct OAuthClient {
+    pub token_url: Url,
+    pub id: String,
+    pub secret: Secret,
+    pub scope: String,
 }
 
 impl MailSettings {
@@ -67,15 +83,17 @@ impl SmtpServer {
         let port = Some(reader.number("mail.port", 0..=u16::MAX)).filter(|port| *port != 0);
         let extra_roots = reader.optional("mail.ca_file", read_certificates).unwrap_or_default();
         let helo_name = reader.optional("mail.helo_name", parse_helo_name);
-        let username = reader.text("mail.username");
-        let password = Secret::new(reader.text("mail.password"));
-        if username.is_empty() != password.expose().is_empty() {
-            reader.problem("mail.username", "set both it and mail.password, or neither");
-        }
-        if tls == MailTls::None && !username.is_empty() {
-            warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into());
-        }
         let from = reader.optional("mail.from", parse_sender).or(admin.map(Mailbox::from));
+        let login = MailLogin::read(reader, from.as_ref());
+        match login {
+            MailLogin::Password { .. } if tls == MailTls::None => {
+                warnings.push("mail.tls: \"none\" sends mail.password unencrypted".into())
+            }
+            MailLogin::OAuth { .. } if tls == MailTls::None => {
+                warnings.push("mail.tls: \"none\" sends the access token unencrypted".into())
+            }
+            _ => {}
+        }
         let host = reader.optional("mail.host", super::urls::parse_host)?;
         Some(Self {
             host: host.trim_matches(['[', ']']).to_owned(),
@@ -84,9 +102,64 @@ impl SmtpServer {
             extra_roots,
             helo_name,
             from: reader.or_report("mail.from", from.ok_or("mail.host needs a sender"))?,
-            login: (!username.is_empty()).then_some((username, password)),
+            login,
         })
     }
+}
+
+impl MailLogin {
+    fn read(reader: &mut Reader, from: Option<&Mailbox>) -> Self {
+        let (user, password) = (reader.text("mail.username"), reader.text("mail.password"));
+        let [url, id, secret, scope] = [
+            "mail.oauth_token_url",
+            "mail.oauth_client_id",
+            "mail.oauth_client_secret",
+            "mail.oauth_scope",
+        ]
+        .map(|key| reader.text(key).trim().to_owned());
+        let given = [&url, &id, &secret].map(|value| !value.is_empty());
+        if !given.contains(&true) {
+            if user.is_empty() != password.is_empty() {
+                reader.problem("mail.username", "set both it and mail.password, or neither");
+            }
+            return if user.is_empty() {
+                Self::None
+            } else {
+                Self::Password { user, password: Secret::new(password) }
+            };
+        }
+        if given.contains(&false) {
+            reader.problem(
+                "mail.oauth_token_url",
+                "set it, mail.oauth_client_id and mail.oauth_client_secret, or none of them",
+            );
+            return Self::None;
+        }
+        if !password.is_empty() {
+            reader.problem("mail.password", "set it or mail.oauth_token_url, not both");
+        }
+        let Some(token_url) = reader.or_report("mail.oauth_token_url", parse_token_url(&url))
+        else {
+            return Self::None;
+        };
+        let user = from.filter(|_| user.is_empty()).map_or(user, |from| from.email.to_string());
+        Self::OAuth {
+            user,
+            client: OAuthClient { token_url, id, secret: Secret::new(secret), scope },
+        }
+    }
+}
+
+fn parse_token_url(text: &str) -> Result<Url, &'static str> {
+    let is_local = |url: &Url| match url.host() {
+        Some(Host::Ipv4(ip)) => ip.is_loopback(),
+        Some(Host::Ipv6(ip)) => ip.is_loopback(),
+        host => host == Some(Host::Domain("localhost")),
+    };
+    let url = Url::parse(text)
+        .ok()
+        .filter(|url| url.scheme() == "https" || url.scheme() == "http" && is_local(url));
+    url.ok_or("expected an https URL, since the client secret is sent there")
 }
 
 fn parse_sender(text: &str) -> Result<Mailbox, String> {

@@ -14,7 +14,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub use layers::Layers;
-pub use mail::{MailSettings, MailTls, SmtpServer};
+pub use mail::{MailLogin, MailSettings, MailTls, OAuthClient, SmtpServer};
 use reader::Reader;
 pub use rules::{LoginSettings, PasswordSettings, TermsSettings};
 pub use services::{DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, OnErpError};

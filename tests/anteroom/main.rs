@@ -29,6 +29,7 @@ mod layers;
 mod lockout;
 mod mail;
 mod mail_failures;
+mod mail_oauth;
 mod mail_relays;
 mod model;
 mod new_password;

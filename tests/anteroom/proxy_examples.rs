@@ -3,7 +3,6 @@
 use std::net::IpAddr;
 
 use reqwest::RequestBuilder;
-use reqwest::redirect::Policy;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
@@ -67,10 +66,7 @@ impl Visit {
         let hosts: Vec<_> = (0..20).map(|n| format!("shop{n}.example.com")).collect();
         site.set("server.allowed_redirect_hosts", &hosts.join(","));
         let portal = Portal::start(&mut site, proxy, edit).await;
-        let client = reqwest::Client::builder()
-            .no_proxy()
-            .redirect(Policy::none())
-            .local_address(IpAddr::from([127, 0, 0, 2]));
+        let client = http_client().local_address(IpAddr::from([127, 0, 0, 2]));
         Self {
             ada: portal.anteroom.login("ada", PASSWORD).await.token(),
             portal,

@@ -66,6 +66,13 @@ macro_rules! on_both_databases {
     };
 }
 
+/// The product builds reqwest with no TLS provider of its own.
+pub fn http_client() -> reqwest::ClientBuilder {
+    #[allow(deprecated, reason = "a test needs no post-quantum key exchange")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none())
+}
+
 /// Waits for another process to get somewhere. The deadline only turns a hang into a failure.
 pub async fn eventually(what: &str, mut condition: impl AsyncFnMut() -> bool) {
     let started = std::time::Instant::now();

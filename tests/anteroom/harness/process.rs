@@ -177,11 +177,7 @@ impl Server {
     pub async fn start(command: Command) -> Self {
         let mut process = Process::spawn(command);
         let port = process.port_after("127.0.0.1:").await;
-        let client = reqwest::Client::builder()
-            .no_proxy()
-            .redirect(reqwest::redirect::Policy::none())
-            .build()
-            .unwrap();
+        let client = super::http_client().build().unwrap();
         Self { process, port, url: format!("http://127.0.0.1:{port}"), client }
     }
 
