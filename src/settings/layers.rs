@@ -76,6 +76,9 @@ impl Layers {
         let mut layer = Values::new();
         for (name, value) in variables {
             let Some(key) = name.strip_prefix("ANTEROOM_").map(str::to_lowercase) else { continue };
+            if is_service_link(&key, &value) {
+                continue;
+            }
             if key.contains("__") {
                 layer.insert(key.replace("__", "."), value.into());
             } else if is_meant_for_us(&key) {
@@ -104,8 +107,22 @@ impl Layers {
     }
 }
 
-/// Kubernetes sets ANTEROOM_PORT and the like, so only names in a section are ours. In a section
-/// that is younger than a site's own ANTEROOM_ADMIN_KEY, only the real keys are.
+/// Kubernetes describes each Service, such as `anteroom-server`, in variables named after it.
+fn is_service_link(variable: &str, value: &str) -> bool {
+    let words: Vec<_> = variable.split('_').collect();
+    let is_port = |text: &str| text.parse::<u16>().is_ok();
+    let is_url = ["tcp://", "udp://", "sctp://"].iter().any(|scheme| value.starts_with(scheme));
+    match words[..] {
+        [.., "service", "host"] => true,
+        [.., "port"] if is_url => true,
+        [.., "port", port, "tcp" | "udp" | "sctp"]
+        | [.., "port", port, "tcp" | "udp" | "sctp", "addr" | "port" | "proto"] => is_port(port),
+        _ => words.windows(2).any(|pair| pair == ["service", "port"]) && is_port(value),
+    }
+}
+
+/// Only names in a section are ours. In one that is younger than a site's own ANTEROOM_ADMIN_KEY,
+/// only the real keys are.
 fn is_meant_for_us(variable: &str) -> bool {
     let (section, key) = variable.split_once('_').unwrap_or((variable, ""));
     let is_key = || Layers::defaults().values.contains_key(&format!("{section}.{key}"));

@@ -127,3 +127,28 @@ async fn a_sites_own_variable_is_not_taken_for_a_setting_of_a_newer_section() {
     let output = site.set("admin_networks", "10.0.0.0/8").try_run("user list");
     assert_has(output.stderr, "ANTEROOM_ADMIN_NETWORKS: put two underscores");
 }
+
+#[tokio::test]
+async fn what_kubernetes_says_of_a_service_is_no_setting_but_a_misspelling_still_is() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    for service in ["server", "mail", "database_ro", "erp__eu", "admin"] {
+        for (variable, value) in [
+            ("service_host", "10.0.0.11"),
+            ("service_port", "8080"),
+            ("service_port_http_alt", "8080"),
+            ("port", "tcp://10.0.0.11:8080"),
+            ("port_8080_tcp", "tcp://10.0.0.11:8080"),
+            ("port_8080_tcp_proto", "tcp"),
+            ("port_53_udp_port", "53"),
+            ("port_8080_tcp_addr", "fd00::11"),
+        ] {
+            site.set(&format!("{service}_{variable}"), value);
+        }
+    }
+    site.run("user list");
+    let output = site.set("mail_port", "587").set("server.port", "80").try_run("user list");
+    assert_has(
+        holding(output.stderr, "ANTEROOM_MAIL_PORT: put two"),
+        "server.port: unknown setting",
+    );
+}
