@@ -31,6 +31,7 @@ use crate::app::App;
 use crate::model::Clock;
 use crate::model::error::{Error, Result};
 use crate::settings::{DatabaseUrl, Layers, ServerSettings, Settings};
+use crate::store::Store;
 
 /// Decides who may enter a B2B portal in front of a JD Edwards ERP.
 #[derive(Parser)]
@@ -113,6 +114,19 @@ enum Task {
 }
 
 impl Task {
+    /// The rest would report an empty result, or leave a stray database, when run in the wrong folder.
+    fn may_be_a_sites_first(&self) -> bool {
+        matches!(
+            self,
+            Self::User(user::Command::Add { .. } | user::Command::List { .. })
+                | Self::Account(account::Command::Add { .. } | account::Command::List { .. })
+                | Self::Block(block::Command::Add { .. } | block::Command::List)
+                | Self::Message(message::Command::Set { .. } | message::Command::List)
+                | Self::ApiKey(api_key::Command::Create { .. } | api_key::Command::List)
+                | Self::Import(_)
+        )
+    }
+
     async fn run(self, app: &App, stdin: &mut (dyn BufRead + Send)) -> Result<Report> {
         let actor = &Actor::command_line();
         match self {
@@ -172,6 +186,9 @@ async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
         }
         Command::Task(task) => {
             let settings = read_settings(layers)?;
+            if !task.may_be_a_sites_first() {
+                Store::require_existing(&settings.database.url).await?;
+            }
             // A forgotten --config must not look like success.
             if let DatabaseUrl::Sqlite(path) = &settings.database.url
                 && !path.exists()

@@ -5,7 +5,7 @@ use std::path::Path;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 
-use super::{Result, open};
+use super::{Result, Store, open};
 use crate::model::error::Fault;
 use crate::settings::DatabaseUrl;
 
@@ -17,12 +17,7 @@ pub async fn back_up(url: &DatabaseUrl, to: &Path) -> Result<()> {
                 .into(),
         ));
     };
-    if !source.is_file() {
-        return Err(Fault(format!(
-            "there is no database at {}; check database.url",
-            source.display()
-        )));
-    }
+    Store::require_existing(url).await?;
     let file_fault = |error: std::io::Error| Fault::of(&to.display().to_string(), error);
     // Absolute, so that SQLite cannot take it for a URI.
     let target = std::path::absolute(to).map_err(file_fault)?;

@@ -19,6 +19,33 @@ static SQLITE: Migrator = sqlx::migrate!("migrations/sqlite");
 static POSTGRES: Migrator = sqlx::migrate!("migrations/postgres");
 
 impl Store {
+    /// For work that makes no sense on a new database. It creates nothing.
+    pub async fn require_existing(url: &DatabaseUrl) -> Result<()> {
+        let place = match url {
+            DatabaseUrl::Sqlite(path) => match path.metadata() {
+                Ok(file) if file.len() > 0 => return Ok(()),
+                Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                    return Err(Fault::of("database", format!("{}: {error}", path.display())));
+                }
+                _ => std::path::absolute(path).as_ref().unwrap_or(path).display().to_string(),
+            },
+            DatabaseUrl::Postgres(url) => {
+                let options = url.expose().parse::<PgConnectOptions>()?.disable_statement_logging();
+                let mut connection = patiently(options.connect()).await?;
+                let ask = sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NOT NULL");
+                let has_tables: bool = patiently(ask.fetch_one(&mut connection)).await?;
+                connection.close().await?;
+                if has_tables {
+                    return Ok(());
+                }
+                "that PostgreSQL URL, which has none of Anteroom's tables".into()
+            }
+        };
+        Err(Fault(format!(
+            "there is no database at {place}; check --config, database.url and the working folder"
+        )))
+    }
+
     pub async fn open(settings: &DatabaseSettings, clock: Clock) -> Result<Self> {
         let (readers, writers) = match &settings.url {
             DatabaseUrl::Sqlite(path) => {

@@ -43,6 +43,8 @@ mod proxies;
 mod proxy_examples;
 mod recovery;
 mod replicas;
+#[cfg(unix)]
+mod scripts;
 mod second_click;
 mod sessions;
 mod settings;
