@@ -1,10 +1,11 @@
 use clap::Subcommand;
 use serde_json::json;
 
-use super::report::Report;
+use super::output;
+use super::report::{self, Report};
 use crate::admin::{Actor, api_keys};
 use crate::app::App;
-use crate::model::error::Result;
+use crate::model::error::{Fault, Result};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -44,4 +45,15 @@ impl Command {
             ),
         })
     }
+}
+
+/// Creates a key and prints it. One that reached nobody is revoked, so that its name is free again.
+pub async fn hand_over(app: &App, name: String, as_json: bool) -> Result<Report> {
+    let actor = &Actor::command_line();
+    let created = Command::Create { name: name.clone() }.run(app, actor).await?;
+    let Err(error) = output::write(&report::print(Ok(created), as_json)) else {
+        return Ok(Report::default());
+    };
+    api_keys::revoke(app, actor, &name).await?;
+    Err(Fault::of("the key could not be written to standard output, and is revoked", error).into())
 }

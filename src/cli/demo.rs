@@ -156,5 +156,5 @@ fn print_guide(app: &App, config: &str) {
         .replace("{answer}", ANSWER)
         .replace("{anteroom}", &format!("{program} --config {config}"))
         .replace("{url}", &app.settings.server.public_url.join(""));
-    println!("{guide}");
+    let _ = super::output::show(&format!("{guide}\n"));
 }

@@ -11,6 +11,7 @@ mod explain;
 mod logging;
 mod mail;
 mod message;
+mod output;
 mod progress;
 mod ready;
 mod report;
@@ -18,7 +19,7 @@ mod serve;
 mod transfer;
 mod user;
 
-use std::io::{BufRead, Write};
+use std::io::BufRead;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -29,7 +30,7 @@ use self::report::Report;
 use crate::admin::Actor;
 use crate::app::App;
 use crate::model::Clock;
-use crate::model::error::{Error, Result};
+use crate::model::error::{Error, Fault, Result};
 use crate::settings::{DatabaseUrl, Layers, ServerSettings, Settings};
 use crate::store::Store;
 
@@ -137,7 +138,7 @@ impl Task {
             Self::Mail(command) => command.run(app, actor).await,
             Self::Explain(arguments) => arguments.run(app).await,
             Self::Erp(command) => command.run(app).await,
-            Self::Import(arguments) => arguments.run(app, actor).await,
+            Self::Import(arguments) => arguments.run(app, actor, stdin).await,
             Self::Export(arguments) => arguments.run(app, actor).await,
             Self::Audit(arguments) => arguments.run(app).await,
             Self::ApiKey(command) => command.run(app, actor).await,
@@ -147,23 +148,23 @@ impl Task {
 
 /// Runs the `anteroom` command with the process's arguments.
 pub fn main() -> ExitCode {
-    let Arguments { config, json, command } = Arguments::parse();
+    let Arguments { config, json, command } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) => return output::finish(usage.print(), usage.exit_code() as u8),
+    };
     let result = match tokio::runtime::Runtime::new() {
         Ok(runtime) => {
-            let result = runtime.block_on(run(command, config));
+            let result = runtime.block_on(run(command, config, json));
             runtime.shutdown_background();
             result
         }
-        Err(error) => Err(crate::model::error::Fault::of("cannot start", error).into()),
+        Err(error) => Err(Fault::of("cannot start", error).into()),
     };
     let printed = report::print(result, json);
-    // A reader that has left, such as `head`, is no failure.
-    let _ = std::io::stdout().write_all(printed.stdout.as_bytes());
-    let _ = std::io::stderr().write_all(printed.stderr.as_bytes());
-    ExitCode::from(printed.status)
+    output::finish(output::write(&printed), printed.status)
 }
 
-async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
+async fn run(command: Command, config: Option<PathBuf>, json: bool) -> Result<Report> {
     let mut layers =
         if matches!(command, Command::Demo(_)) { demo::settings() } else { Layers::defaults() };
     if let Some(path) = &config {
@@ -177,6 +178,9 @@ async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
         Command::Demo(Listen { listen }) => demo::run(layers, listen).await,
         Command::Check(arguments) => Ok(check::run(layers, arguments).await),
         Command::Ready => ready::run(read_settings(layers)?.server.listen).await,
+        Command::Backup { file } if file.as_os_str() == "-" => {
+            Err(Error::malformed("a backup cannot go to standard output; name a file"))
+        }
         Command::Backup { file } => {
             crate::store::back_up(&read_settings(layers)?.database.url, &file).await?;
             Ok(Report::new(
@@ -193,13 +197,16 @@ async fn run(command: Command, config: Option<PathBuf>) -> Result<Report> {
             if let DatabaseUrl::Sqlite(path) = &settings.database.url
                 && !path.exists()
             {
-                eprintln!(
-                    "Creating a new database at {}.",
-                    std::path::absolute(path).as_ref().unwrap_or(path).display()
-                );
+                let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+                output::remark(&format!("Creating a new database at {}.\n", path.display()));
             }
             let app = App::open(settings, Clock::default()).await?;
-            let result = task.run(&app, &mut std::io::BufReader::new(std::io::stdin())).await;
+            let result = match task {
+                Task::ApiKey(api_key::Command::Create { name }) => {
+                    api_key::hand_over(&app, name, json).await
+                }
+                task => task.run(&app, &mut std::io::BufReader::new(std::io::stdin())).await,
+            };
             app.store.close().await;
             result
         }

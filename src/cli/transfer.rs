@@ -1,7 +1,9 @@
+use std::io::{BufRead, Read};
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::output;
 use super::progress::Progress;
 use super::report::Report;
 use crate::admin::Actor;
@@ -14,7 +16,7 @@ use crate::model::text;
 pub struct Import {
     /// Which table.
     table: Table,
-    /// CSV with commas, semicolons or tabs, or an .xlsx workbook. It needs a header row.
+    /// CSV with commas, semicolons or tabs, or an .xlsx workbook. It needs a header row. - is standard input.
     file: PathBuf,
     /// Report what would happen, and write nothing.
     #[arg(long)]
@@ -38,12 +40,31 @@ fn parse_encoding(name: &str) -> Result<&'static encoding_rs::Encoding, &'static
         .ok_or("expected a name such as utf-8, windows-1252 or shift_jis")
 }
 
+/// Import reads its input more than once, so what comes through a pipe goes to a private file first.
+fn spool(path: &Path, stdin: &mut dyn Read) -> std::io::Result<Option<tempfile::NamedTempFile>> {
+    let source: &mut dyn Read = match path.metadata() {
+        _ if path == Path::new("-") => stdin,
+        Ok(found) if !found.is_file() && !found.is_dir() => &mut std::fs::File::open(path)?,
+        _ => return Ok(None),
+    };
+    let mut copy = tempfile::NamedTempFile::new()?;
+    std::io::copy(&mut source.take(transfer::MAX_FILE_BYTES + 1), &mut copy)?;
+    Ok(Some(copy))
+}
+
 impl Import {
-    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+    pub async fn run(
+        self,
+        app: &App,
+        actor: &Actor,
+        stdin: &mut (dyn BufRead + Send),
+    ) -> Result<Report> {
         let Self { table, file, dry_run, date_order, encoding, sheet, trim_passwords } = self;
+        let copy =
+            spool(&file, stdin).map_err(|error| Fault::of(&file.display().to_string(), error))?;
         let options = ImportOptions {
             table,
-            path: file,
+            path: copy.as_ref().map_or(file, |copy| copy.path().into()),
             dry_run,
             date_order,
             encoding,
@@ -110,8 +131,11 @@ impl Export {
     pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
         let Self { table, file, with_hashes } = self;
         if file == Path::new("-") || file == Path::new("/dev/stdout") {
-            transfer::export(app, actor, table, with_hashes, std::io::stdout()).await?;
-            return Ok(Report::default());
+            let mut stream = output::Stream::default();
+            return match transfer::export(app, actor, table, with_hashes, &mut stream).await {
+                Err(error) if !stream.reader_has_left => Err(error),
+                _ => Ok(Report::default()),
+            };
         }
         let unwritable = |error: std::io::Error| Fault::of(&file.display().to_string(), error);
         if file.exists() && !file.is_file() {
@@ -124,6 +148,7 @@ impl Export {
         let mut draft = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(Path::new(".")))
             .map_err(unwritable)?;
         let rows = transfer::export(app, actor, table, with_hashes, &mut draft).await?;
+        draft.as_file().sync_all().map_err(unwritable)?;
         draft.persist(&file).map_err(|error| unwritable(error.error))?;
         Ok(Report::new(
             json!({ "rows": rows }),

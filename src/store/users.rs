@@ -163,6 +163,10 @@ impl Db {
             .await
     }
 
+    pub async fn count_users(&mut self) -> Result<i64> {
+        sql!("SELECT COUNT(*) AS count FROM users").one(self, |row| row.get("count")).await
+    }
+
     pub async fn has_users(&mut self) -> Result<bool> {
         sql!("SELECT 1 FROM users LIMIT 1").exists(self).await
     }

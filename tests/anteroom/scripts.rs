@@ -1,5 +1,7 @@
 //! Commands under cron, in pipes and in scripts.
 
+use std::process::Stdio;
+
 use crate::harness::*;
 
 on_both_databases!(a_command_that_needs_data_touches_nothing_where_there_is_none);
@@ -32,4 +34,73 @@ async fn a_command_that_needs_data_touches_nothing_where_there_is_none(engine: E
     assert_eq!(made, 0);
     site.run("block add 203.0.113.7");
     assert_eq!(site.run("export blocks blocks.csv")["rows"], 1);
+}
+
+/// The exit status and standard error.
+fn run_into(site: &Site, line: &str, stdout: impl Into<Stdio>) -> (i32, String) {
+    let output = site.command(line).stdout(stdout).output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+fn full_disk() -> std::fs::File {
+    std::fs::File::create("/dev/full").unwrap()
+}
+
+fn pipe_without_a_reader() -> std::io::PipeWriter {
+    std::io::pipe().unwrap().1
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn lost_output_is_a_failure_but_a_reader_that_leaves_is_none() {
+    let site = Site::with_ada(Engine::Sqlite).await;
+    for line in ["user list", "user show ada --json", "export users -", "check", "user --help"] {
+        let (status, stderr) = run_into(&site, line, full_disk());
+        assert_has(stderr, "No space left");
+        assert_eq!(status, 1, "{line}");
+        assert_eq!(run_into(&site, line, pipe_without_a_reader()), (0, String::new()), "{line}");
+    }
+    let (status, stderr) = run_into(&site, "api-key create script", full_disk());
+    assert_eq!((status, site.run("api-key list")), (1, json!([])));
+    assert_has(stderr, "is revoked");
+
+    let fresh = Site::new(Engine::Sqlite).await;
+    assert!(
+        fresh.command("block add 10.0.0.1").stderr(full_disk()).output().unwrap().status.success()
+    );
+}
+
+#[tokio::test]
+async fn hashes_are_in_the_audit_trail_before_the_first_one_is_read() {
+    let site = Site::with_ada(Engine::Sqlite).await;
+    let more_than_a_pipe_holds =
+        (0..3000).fold("UserId".to_owned(), |csv, n| csv + &format!("\nuser{n}"));
+    site.write("users.csv", more_than_a_pipe_holds);
+    site.run("import users users.csv");
+    let mut export =
+        site.command("export users - --with-hashes").stdout(Stdio::piped()).spawn().unwrap();
+    std::io::Read::read_exact(export.stdout.as_mut().unwrap(), &mut [0]).unwrap();
+    export.kill().unwrap();
+    export.wait().unwrap();
+    let entry = &site.run("audit --limit 1")[0];
+    assert_eq!(json!([entry["event"], entry["detail"]]), json!(["export.hashes", "3001 rows"]));
+}
+
+#[tokio::test]
+async fn import_reads_a_pipe() {
+    let (from, to) = (Site::with_ada(Engine::Sqlite).await, Site::new(Engine::Sqlite).await);
+    for (table, input) in [("accounts", "-"), ("users", "/dev/stdin")] {
+        let mut export = from
+            .command(&format!("export {table} - --with-hashes"))
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let import = to
+            .command(&format!("import {table} {input}"))
+            .stdin(export.stdout.take().unwrap())
+            .output()
+            .unwrap();
+        assert!(export.wait().unwrap().success() && import.status.success(), "{import:?}");
+    }
+    to.serve().await.login("ada", PASSWORD).await.token();
 }

@@ -24,6 +24,13 @@ pub async fn export(
     with_hashes: bool,
     out: impl Write,
 ) -> Result<usize> {
+    // Before the first byte, since a reader can leave, or kill us, once it has what it came for.
+    if with_hashes && matches!(table, Table::Users) {
+        let rows = app.store.read().count_users().await?;
+        let mut tx = app.store.begin().await?;
+        tx.add_to_audit(&actor.entry(app, "export.hashes", None).detailing(format!("{rows} rows")));
+        tx.commit().await?;
+    }
     let unwritable = |error: csv::Error| Fault::of("cannot write the file", error);
     let is_written = |column: &&str| {
         !SECRET_COLUMNS.contains(column) || with_hashes && *column == "PasswordHash"
@@ -68,12 +75,6 @@ pub async fn export(
         }
     }
     csv.flush().map_err(|error| unwritable(error.into()))?;
-
-    if with_hashes {
-        let mut tx = app.store.begin().await?;
-        tx.add_to_audit(&actor.entry(app, "export.hashes", None).detailing(format!("{rows} rows")));
-        tx.commit().await?;
-    }
     Ok(rows)
 }
 

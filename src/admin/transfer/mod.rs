@@ -10,4 +10,5 @@ mod tables;
 pub use dates::DateOrder;
 pub use export::export;
 pub use import::{ImportOptions, ImportReport, import};
+pub use reading::MAX_FILE_BYTES;
 pub use tables::Table;

@@ -11,7 +11,7 @@ use std::sync::mpsc;
 
 use super::Table;
 
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
 /// A title and blank lines may stand above the header.
 const MAX_HEADER_ROW: usize = 50;
 
@@ -188,7 +188,7 @@ impl Format {
 fn start_of(path: &Path) -> Result<Vec<u8>, String> {
     let metadata = path.metadata().map_err(|error| error.to_string())?;
     if !metadata.is_file() {
-        return Err("it is not a regular file, and import reads its input more than once".into());
+        return Err("it is not a file".into());
     }
     if metadata.len() > MAX_FILE_BYTES {
         return Err("it is larger than the limit of 1 GiB; split it".into());
