@@ -65,8 +65,24 @@ pub async fn run(layers: Layers, listen: Option<SocketAddr>) -> Result<Report> {
             "the demo can be reached from other machines, and its admin's password is public"
         );
     }
-    http::serve(Arc::new(app), listener, shutdown).await;
+    http::serve(Arc::new(app), listener, async {
+        tokio::select! { () = shutdown => {} () = terminal_closed() => {} }
+    })
+    .await;
     Ok(Report::default())
+}
+
+/// Unlike a real server, the demo must not outlive its window: its admin's password is public.
+async fn terminal_closed() {
+    #[cfg(unix)]
+    if std::io::IsTerminal::is_terminal(&std::io::stdout())
+        && let Ok(mut hangup) =
+            tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())
+    {
+        hangup.recv().await;
+        return;
+    }
+    std::future::pending().await
 }
 
 async fn create_erp(path: &Path) -> sqlx::Result<()> {

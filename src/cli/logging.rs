@@ -1,17 +1,24 @@
 //! The log, on standard error.
 
 use std::io::IsTerminal;
+use std::sync::OnceLock;
 
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use crate::model::error::Fault;
+use crate::runtime::log_queue::LogQueue;
 use crate::settings::Settings;
 
-pub fn start(settings: &Settings) {
+static QUEUE: OnceLock<LogQueue> = OnceLock::new();
+
+pub fn start(settings: &Settings) -> Result<(), Fault> {
+    let queue = LogQueue::start().map_err(|error| Fault::of("cannot start the log", error))?;
+    let queue = QUEUE.get_or_init(|| queue);
     // Libraries are silent at every level: drivers quote connection strings. Their errors reach the log through us.
     let filter = Targets::new().with_target("anteroom", settings.log_level);
     let lines = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
+        .with_writer(|| queue.clone())
         .with_target(false)
         .log_internal_errors(false);
     let lines = match settings.log_json {
@@ -19,4 +26,9 @@ pub fn start(settings: &Settings) {
         false => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
     };
     tracing_subscriber::registry().with(lines).with(filter).init();
+    Ok(())
+}
+
+pub fn finish() {
+    QUEUE.get().inspect(|queue| queue.settle());
 }

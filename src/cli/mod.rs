@@ -160,6 +160,7 @@ pub fn main() -> ExitCode {
         }
         Err(error) => Err(Fault::of("cannot start", error).into()),
     };
+    logging::finish();
     let printed = report::print(result, json);
     output::finish(output::write(&printed), printed.status)
 }

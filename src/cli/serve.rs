@@ -41,7 +41,7 @@ pub async fn open(mut layers: Layers, listen: Option<SocketAddr>) -> Result<(App
     layers = layers.with("server.listen", bound.to_string());
     let settings = read_settings(layers)?;
 
-    logging::start(&settings);
+    logging::start(&settings)?;
     for warning in &settings.warnings {
         tracing::warn!("{warning}");
     }
@@ -57,6 +57,11 @@ pub fn shutdown_signal() -> Result<impl Future<Output = ()>, Fault> {
     let listen = |kind| signal(kind).map_err(|error| Fault::of("cannot handle signals", error));
     let (mut terminate, mut interrupt) =
         (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
+    // Log rotation sends these. A handler stays when its listener is dropped.
+    for harmless in [SignalKind::hangup(), SignalKind::user_defined1(), SignalKind::user_defined2()]
+    {
+        drop(listen(harmless)?);
+    }
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -1,5 +1,6 @@
 //! What `/metrics` reports. Every label is one of our own constants, never a user's text.
 
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use prometheus_client::metrics::counter::Counter;
@@ -8,6 +9,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use super::log_queue;
 use crate::model::erp_query::QueryKind;
 
 type Labels<const N: usize> = [(&'static str, &'static str); N];
@@ -22,6 +24,7 @@ pub struct Metrics {
     pub outbox_depth: Gauge,
     pub outbox_failed: Gauge,
     pub database_up: Gauge,
+    log_lines_dropped: Counter,
 }
 
 impl Metrics {
@@ -39,6 +42,7 @@ impl Metrics {
             outbox_depth: Gauge::default(),
             outbox_failed: Gauge::default(),
             database_up: Gauge::default(),
+            log_lines_dropped: Counter::default(),
         };
         let registry = &mut it.registry;
         registry.register("logins", "Logins by outcome", it.logins.clone());
@@ -57,6 +61,11 @@ impl Metrics {
         registry.register("outbox_depth", "Mails not yet sent", it.outbox_depth.clone());
         registry.register("outbox_failed", "Mails that were given up", it.outbox_failed.clone());
         registry.register("database_up", "1 while the database answers", it.database_up.clone());
+        registry.register(
+            "log_lines_dropped",
+            "Log lines that nothing read",
+            it.log_lines_dropped.clone(),
+        );
         it
     }
 
@@ -75,6 +84,7 @@ impl Metrics {
     }
 
     pub fn encode(&self) -> String {
+        self.log_lines_dropped.inner().fetch_max(log_queue::dropped_lines(), Ordering::Relaxed);
         let mut text = String::new();
         // Writing to a String cannot fail.
         let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);

@@ -1,5 +1,6 @@
 //! What a process shares out and counts.
 
+pub mod log_queue;
 pub mod metrics;
 pub mod pool;
 pub mod refusals;

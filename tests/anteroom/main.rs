@@ -49,6 +49,8 @@ mod second_click;
 mod sessions;
 mod settings;
 mod steps;
+#[cfg(unix)]
+mod supervision;
 mod support_desk;
 mod traces;
 mod typing;
