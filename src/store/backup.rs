@@ -5,7 +5,7 @@ use std::path::Path;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 
-use super::{Result, Store, open};
+use super::{Result, Store, files};
 use crate::model::error::Fault;
 use crate::settings::DatabaseUrl;
 
@@ -22,7 +22,7 @@ pub async fn back_up(url: &DatabaseUrl, to: &Path) -> Result<()> {
     // Absolute, so that SQLite cannot take it for a URI.
     let target = std::path::absolute(to).map_err(file_fault)?;
     let name = target.to_str().ok_or_else(|| Fault("the path must be valid Unicode".into()))?;
-    open::create_private(&target).map_err(file_fault)?;
+    files::create_private(&target).map_err(file_fault)?;
 
     let copy = async {
         let mut connection = SqliteConnectOptions::new().filename(source).connect().await?;

@@ -13,6 +13,7 @@ mod blocks;
 mod changes;
 mod connection;
 mod credentials;
+mod files;
 mod flows;
 mod messages;
 mod open;

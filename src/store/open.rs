@@ -10,7 +10,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, Executor};
 
 use super::connection::{Connections, Target, patiently};
-use super::{Result, Store};
+use super::{Result, Store, files};
 use crate::model::error::Fault;
 use crate::model::{Clock, Secret};
 use crate::settings::{DatabaseSettings, DatabaseUrl};
@@ -25,7 +25,7 @@ impl Store {
             DatabaseUrl::Sqlite(path) => match path.metadata() {
                 Ok(file) if file.len() > 0 => return Ok(()),
                 Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-                    return Err(Fault::of("database", format!("{}: {error}", path.display())));
+                    return Err(files::fault(path, error));
                 }
                 _ => std::path::absolute(path).as_ref().unwrap_or(path).display().to_string(),
             },
@@ -49,7 +49,12 @@ impl Store {
     pub async fn open(settings: &DatabaseSettings, clock: Clock) -> Result<Self> {
         let (readers, writers) = match &settings.url {
             DatabaseUrl::Sqlite(path) => {
-                let options = prepare_sqlite(path).await?;
+                let options = prepare_sqlite(path)
+                    .await
+                    .map_err(|fault| files::first_unwritable(path).unwrap_or(fault))?;
+                if let Some(fault) = files::first_unwritable(path) {
+                    tracing::error!(error = fault.0, "logins will fail");
+                }
                 // Each reader has its own cache, and the system caches the file for all of them.
                 let reading =
                     options.clone().pragma("query_only", "on").pragma("cache_size", "-256");
@@ -71,10 +76,9 @@ impl Store {
 }
 
 async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
-    let file_fault = |error| Fault::of("database", format!("{}: {error}", path.display()));
-    match create_private(path) {
+    match files::create_private(path) {
         Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => {
-            return Err(file_fault(error));
+            return Err(files::fault(path, error));
         }
         _ => {}
     }
@@ -88,32 +92,15 @@ async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
         .row_buffer_size(512)
         .disable_statement_logging();
 
-    // sqlx takes no lock while it migrates SQLite, so two first starts would collide.
-    let lock = std::fs::File::create(path.with_added_extension("lock")).map_err(file_fault)?;
-    let lock = tokio::task::spawn_blocking(move || lock.lock().map(|()| lock)).await;
-    let _lock = lock.map_err(|error| Fault::of("database", error))?.map_err(file_fault)?;
+    let database = path.to_owned();
+    let lock = tokio::task::spawn_blocking(move || files::lock_for_migration(&database)).await;
+    let _lock = lock.map_err(|error| Fault::of("database", error))??;
     let mut connection = options.connect().await?;
     SQLITE.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
     // Only now, so that a database from a newer release is left as it was.
     connection.execute("PRAGMA journal_mode = WAL").await?;
     connection.close().await?;
     Ok(options)
-}
-
-/// A new, empty file that only its owner can read. SQLite gives its journals the same mode.
-pub(super) fn create_private(path: &Path) -> std::io::Result<()> {
-    let mut folder = std::fs::DirBuilder::new();
-    let mut file = std::fs::OpenOptions::new();
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-        folder.mode(0o700);
-        file.mode(0o600);
-    }
-    if let Some(parent) = path.parent() {
-        folder.recursive(true).create(parent)?;
-    }
-    file.write(true).create_new(true).open(path).map(drop)
 }
 
 async fn prepare_postgres(url: &Secret) -> Result<PgConnectOptions> {

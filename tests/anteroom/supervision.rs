@@ -64,3 +64,44 @@ async fn the_signals_of_log_rotation_are_harmless() {
     server.process.signal("TERM");
     assert!(server.process.exit_status().await.success());
 }
+
+#[tokio::test]
+async fn another_users_file_beside_the_database_is_no_obstacle_or_is_named() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65534;
+
+    let mut site = Site::new(Engine::Sqlite).await;
+    site.set("database.url", "sqlite://site.db").run("user list");
+    let file = |name| site.folder.path().join(name);
+    std::fs::remove_file(file("site.db.lock")).unwrap();
+    // Root may open anything, so then the service is another user, who can reach only this folder.
+    let service = (file("site.db").metadata().unwrap().uid() == 0).then_some(NOBODY);
+    std::fs::copy(env!("CARGO_BIN_EXE_anteroom"), file("anteroom")).unwrap();
+    for name in ["", "site.db", "anteroom.toml"] {
+        chown(file(name), service, None).unwrap();
+    }
+    let mut start = site.command_of("./anteroom", "block list");
+    service.map(|user| start.uid(user));
+    let set_mode =
+        |name, mode| std::fs::set_permissions(file(name), PermissionsExt::from_mode(mode)).unwrap();
+    // A copy is busy while a child that another test forked still holds it.
+    eventually("the copy runs", async || {
+        std::process::Command::new(file("anteroom")).output().is_ok()
+    })
+    .await;
+    let mut problem = || String::from_utf8(start.output().unwrap().stderr).unwrap();
+
+    site.run("check");
+    assert_eq!(
+        file("site.db.lock").metadata().unwrap().uid(),
+        file("site.db").metadata().unwrap().uid()
+    );
+    set_mode("site.db.lock", 0o444);
+    assert_eq!(problem(), "");
+    set_mode("site.db.lock", 0);
+    assert_has(problem(), "site.db.lock: Permission denied");
+    set_mode("site.db.lock", 0o644);
+    set_mode("site.db", 0);
+    assert_has(problem(), "site.db: this user may not write it");
+}
