@@ -23,6 +23,7 @@ use crate::model::Code;
 use crate::model::error::Error;
 
 pub fn router(app: &Arc<App>) -> Router {
+    crate::login::start_metrics(app);
     let (api, document) = api::routes(app).split_for_parts();
     let once = from_fn_with_state(once::Once::new(app), once::guard);
     let guard = from_fn_with_state(edge::Guard::new(app), edge::guard);

@@ -26,6 +26,7 @@ pub use gate::{SessionTokens, authenticate, refuse_if_blocked};
 pub use issue::TICKET_LIFETIME;
 pub use new_password::NewPassword;
 pub use outcome::{Details, Outcome, Prompt};
+pub use report::start_metrics;
 pub use steps::{Answer, Completion, is_denial_after_a_saved_step};
 
 use self::attempt::Attempt;

@@ -1,8 +1,10 @@
 //! What operators learn of an attempt: one log line, one count and one audit entry.
 
+use super::Verdict;
+use super::pipeline::STAGES;
 use crate::app::App;
 use crate::model::error::Error;
-use crate::model::{AuditEntry, Caller, Code, Time, UserId};
+use crate::model::{Action, AuditEntry, Caller, Code, Time, UserId};
 
 pub struct Report {
     /// Only a user who exists. People type their password into the user id box.
@@ -48,4 +50,16 @@ impl Report {
             "login"
         );
     }
+}
+
+pub fn start_metrics(app: &App) {
+    // These are about a request or an admin's change, never a login.
+    let is_outcome = |code: &&Code| {
+        !matches!(code, Code::Malformed | Code::NotAllowed | Code::NotFound | Code::Conflict)
+    };
+    let denials = Code::ALL.iter().filter(is_outcome).map(|code| Verdict::Deny(*code));
+    let verdicts =
+        [Verdict::Pass].into_iter().chain(Action::ALL.map(Verdict::Action)).chain(denials);
+    app.metrics
+        .start_at_zero(verdicts.map(Verdict::outcome), STAGES.iter().map(|stage| stage.name));
 }

@@ -69,6 +69,21 @@ impl Metrics {
         it
     }
 
+    /// An alert on an increase misses the first event of a series that did not exist before it.
+    pub fn start_at_zero(
+        &self,
+        outcomes: impl Iterator<Item = &'static str>,
+        stages: impl Iterator<Item = &'static str>,
+    ) {
+        outcomes.for_each(|outcome| drop(self.logins.get_or_create(&[("outcome", outcome)])));
+        stages.for_each(|stage| drop(self.stage_seconds.get_or_create(&[("stage", stage)])));
+        for kind in QueryKind::ALL {
+            for succeeded in [true, false] {
+                drop(self.erp_seconds.get_or_create(&erp_labels(kind, succeeded)));
+            }
+        }
+    }
+
     pub fn login(&self, outcome: &'static str) {
         self.logins.get_or_create(&[("outcome", outcome)]).inc();
     }
@@ -78,9 +93,7 @@ impl Metrics {
     }
 
     pub fn erp_query(&self, kind: QueryKind, succeeded: bool, time: Duration) {
-        let labels =
-            [("query", kind.setting()), ("result", if succeeded { "ok" } else { "error" })];
-        self.erp_seconds.get_or_create(&labels).observe(time.as_secs_f64());
+        self.erp_seconds.get_or_create(&erp_labels(kind, succeeded)).observe(time.as_secs_f64());
     }
 
     pub fn encode(&self) -> String {
@@ -90,4 +103,8 @@ impl Metrics {
         let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
         text
     }
+}
+
+fn erp_labels(kind: QueryKind, succeeded: bool) -> Labels<2> {
+    [("query", kind.setting()), ("result", if succeeded { "ok" } else { "error" })]
 }

@@ -109,6 +109,29 @@ async fn metrics_count_outcomes_stages_queries_and_mail_and_name_no_user() {
 }
 
 #[tokio::test]
+async fn every_series_is_there_before_its_first_event() {
+    let app = TestApp::with_ada(Engine::Sqlite, &[LIMIT_3]).await;
+    let series = |text: &str| {
+        Vec::from_iter(
+            text.lines()
+                .map(|it| it.rsplit_once(' ').unwrap().0.to_owned())
+                .collect::<std::collections::BTreeSet<_>>(),
+        )
+    };
+    let first = app.get("/metrics").await.text;
+    for outcome in ["authenticated", "accept_terms", "003", "009", "101", "102", "103", "104"] {
+        assert_has(&first, &format!("anteroom_logins_total{{outcome=\"{outcome}\"}} 0\n"));
+    }
+    app.session_of("ada").await;
+    app.erp.rows("DROP TABLE F0101").await;
+    app.session_of("ada").await;
+    together((0..3).map(|_| app.login("ada", "wrong"))).await;
+    let later =
+        holding(app.get("/metrics").await.text, r#"{query="erp.account_query",result="error"} 1"#);
+    assert_eq!(series(&later), series(&first));
+}
+
+#[tokio::test]
 async fn a_backup_of_a_live_database_restores() {
     let mut site = Site::with_ada(Engine::Sqlite).await;
     let live = site.serve().await;
