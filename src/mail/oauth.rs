@@ -29,8 +29,8 @@ struct Reply {
     access_token: Option<String>,
     /// Microsoft's older endpoint gives it as text.
     expires_in: Value,
-    error: String,
-    error_description: String,
+    error: Value,
+    error_description: Value,
 }
 
 impl Tokens {
@@ -94,7 +94,11 @@ impl Tokens {
             |token: &String| !token.is_empty() && token.bytes().all(|b| b.is_ascii_graphic());
         let Some(token) = reply.access_token.filter(|token| status.is_success() && is_sound(token))
         else {
-            let why = format!("{status} and no token. {} {}", reply.error, reply.error_description);
+            let why = format!(
+                "{status} and no token. {} {}",
+                reply.error.as_str().unwrap_or_default(),
+                reply.error_description.as_str().unwrap_or_default()
+            );
             return Err(why.trim_end().into());
         };
         let seconds = reply.expires_in.as_u64().or_else(|| reply.expires_in.as_str()?.parse().ok());

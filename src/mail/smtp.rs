@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use lettre::Address;
 use mail_send::smtp::AssertReply;
 use mail_send::{Credentials, Error, SmtpClient};
 use smtp_proto::{
@@ -16,7 +15,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 
-use super::failure::{Cause, Failure, quote};
+use super::failure::{Cause, Envelope, Failure, quote};
 use crate::model::Secret;
 use crate::settings::{MailTls, SmtpServer};
 
@@ -130,7 +129,8 @@ impl Conversation {
             .map_err(|error| at("AUTH")(error).hiding(token.expose()).hiding(&sent))
     }
 
-    pub async fn address(&mut self, from: &Address, to: &Address) -> Result<()> {
+    pub async fn address(&mut self, envelope: &Envelope<'_>) -> Result<()> {
+        let Envelope { from, to } = envelope;
         let mut options = String::new();
         for (address, cause) in [(from, Cause::Server), (to, Cause::Refused)] {
             if address.user().is_ascii() {
@@ -155,24 +155,24 @@ impl Conversation {
         reply
             .is_positive_completion()
             .then_some(())
-            .ok_or_else(|| Failure::of_mail(&recipient, &reply, to.as_ref()))
+            .ok_or_else(|| Failure::of_mail(&recipient, &reply, envelope))
     }
 
-    pub async fn write(&mut self, message: &[u8], to: &Address) -> Result<()> {
+    pub async fn write(&mut self, message: &[u8], envelope: &Envelope<'_>) -> Result<()> {
         let reply = self.command("DATA").await?;
         if reply.code != 354 {
-            return Err(Failure::of_mail("DATA", &reply, to.as_ref()));
+            return Err(Failure::of_mail("DATA", &reply, envelope));
         }
         self.client.write_message(message).await.map_err(|error| at("DATA")(error.into()))
     }
 
-    pub async fn verdict(&mut self, to: &Address) -> Result<()> {
+    pub async fn verdict(&mut self, envelope: &Envelope<'_>) -> Result<()> {
         let reply = tokio::time::timeout(WAIT_FOR_VERDICT, self.client.read()).await;
         let reply = reply.unwrap_or(Err(Error::Timeout)).map_err(at("end of data"))?;
         reply
             .is_positive_completion()
             .then_some(())
-            .ok_or_else(|| Failure::of_mail("end of data", &reply, to.as_ref()))
+            .ok_or_else(|| Failure::of_mail("end of data", &reply, envelope))
     }
 
     /// Whatever the server says now changes nothing.

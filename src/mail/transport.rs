@@ -7,7 +7,7 @@ use std::time::Duration;
 use lettre::Address;
 use tokio::time::Instant;
 
-use super::failure::Failure;
+use super::failure::{Envelope, Failure};
 use super::message::Message;
 use super::oauth::Tokens;
 use super::smtp::Conversation;
@@ -72,19 +72,20 @@ impl Relay {
     }
 
     async fn talk(&self, to: &Address, message: Option<&[u8]>) -> Result<(), Failure> {
+        let envelope = &Envelope { from: &self.server.from.email, to };
         let deadline = Instant::now() + self.timeout;
         let mut talk = self.by(deadline, Conversation::open(&self.server, &self.tls)).await?;
         let offer = async {
             self.sign_in(&mut talk).await?;
-            talk.address(&self.server.from.email, to).await?;
+            talk.address(envelope).await?;
             match message {
-                Some(message) => talk.write(message, to).await,
+                Some(message) => talk.write(message, envelope).await,
                 None => Ok(()),
             }
         };
         let mut result = self.by(deadline, offer).await;
         if result.is_ok() && message.is_some() {
-            result = talk.verdict(to).await;
+            result = talk.verdict(envelope).await;
         }
         talk.close().await;
         result

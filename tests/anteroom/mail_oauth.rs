@@ -109,8 +109,10 @@ async fn without_a_token_mail_waits_and_says_why() {
     }
     app.get("/health").await.is(200, "degraded");
 
-    *issuer.reply.lock() =
-        Some((200, json!({ "access_token": "late", "expires_in": "3599" }).to_string()));
+    *issuer.reply.lock() = Some((
+        200,
+        json!({ "access_token": "late", "expires_in": "3599", "error": null }).to_string(),
+    ));
     app.clock.advance(MINUTE);
     assert_eq!(app.mail().await.len(), 1);
     app.clock.advance(30 * MINUTE);
