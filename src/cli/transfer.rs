@@ -11,6 +11,8 @@ use crate::admin::transfer::{self, DateOrder, ImportOptions, ImportReport, Table
 use crate::app::App;
 use crate::model::error::{Fault, Result};
 use crate::model::text;
+use crate::settings::DatabaseUrl;
+use crate::store::Window;
 
 #[derive(clap::Args)]
 pub struct Import {
@@ -144,15 +146,34 @@ impl Export {
             ))
             .into());
         }
+        // A link stays a link.
+        let target = file.canonicalize().unwrap_or_else(|_| file.clone());
+        if let Some(why) = reason_to_spare(app, &target).await? {
+            return Err(unwritable(std::io::Error::other(why)).into());
+        }
         // Private to its owner, and in place only once it is whole.
-        let mut draft = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(Path::new(".")))
+        let mut draft = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(Path::new(".")))
             .map_err(unwritable)?;
         let rows = transfer::export(app, actor, table, with_hashes, &mut draft).await?;
         draft.as_file().sync_all().map_err(unwritable)?;
-        draft.persist(&file).map_err(|error| unwritable(error.error))?;
+        draft.persist(&target).map_err(|error| unwritable(error.error))?;
         Ok(Report::new(
             json!({ "rows": rows }),
             format!("Wrote {} to {}.", text::count(rows, "row"), file.display()),
         ))
     }
+}
+
+async fn reason_to_spare(app: &App, file: &Path) -> Result<Option<&'static str>> {
+    if let DatabaseUrl::Sqlite(database) = &app.settings.database.url
+        && database.canonicalize().is_ok_and(|it| it == file)
+    {
+        return Ok(Some("it is the database itself"));
+    }
+    // An earlier command in the wrong folder may have made one.
+    let mut db = app.store.read();
+    let is_unused =
+        !db.has_users().await? && db.audit(None, None, Window::first(1)).await?.is_empty();
+    let why = "it is not replaced from a database that was never used; check --config, database.url and the working folder";
+    Ok((is_unused && file.metadata().is_ok_and(|it| it.len() > 0)).then_some(why))
 }

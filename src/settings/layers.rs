@@ -113,6 +113,8 @@ fn is_service_link(variable: &str, value: &str) -> bool {
     let is_port = |text: &str| text.parse::<u16>().is_ok();
     let is_url = ["tcp://", "udp://", "sctp://"].iter().any(|scheme| value.starts_with(scheme));
     match words[..] {
+        // A Service's name never ends in a hyphen, so this is one of our keys.
+        [_, "", "port" | "service", ..] => false,
         [.., "service", "host"] => true,
         [.., "port"] if is_url => true,
         [.., "port", port, "tcp" | "udp" | "sctp"]

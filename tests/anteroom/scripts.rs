@@ -24,7 +24,6 @@ async fn a_command_that_needs_data_touches_nothing_where_there_is_none(engine: E
         assert_has(output.stderr, "there is no database at");
         assert_eq!(output.status, 1, "{line}");
     }
-    assert_eq!(std::fs::read_to_string(last_good).unwrap(), "the last good export");
     let made = match engine {
         Engine::Sqlite => {
             std::path::Path::new(site.store.path()).parent().unwrap().read_dir().unwrap().count()
@@ -32,6 +31,9 @@ async fn a_command_that_needs_data_touches_nothing_where_there_is_none(engine: E
         Engine::Postgres => site.store.count("pg_tables WHERE schemaname = current_schema()").await,
     };
     assert_eq!(made, 0);
+    site.run("user list");
+    assert_has(site.try_run("export users users.csv").stderr, "never used");
+    assert_eq!(std::fs::read_to_string(last_good).unwrap(), "the last good export");
     site.run("block add 203.0.113.7");
     assert_eq!(site.run("export blocks blocks.csv")["rows"], 1);
 }
@@ -103,4 +105,16 @@ async fn import_reads_a_pipe() {
         assert!(export.wait().unwrap().success() && import.status.success(), "{import:?}");
     }
     to.serve().await.login("ada", PASSWORD).await.token();
+}
+
+#[tokio::test]
+async fn export_writes_through_a_link_but_never_over_the_database() {
+    let site = Site::with_ada(Engine::Sqlite).await;
+    let target = site.write("monday.csv", "old");
+    for (link, to) in [("latest.csv", target.to_str().unwrap()), ("oops.csv", site.store.path())] {
+        std::os::unix::fs::symlink(to, site.folder.path().join(link)).unwrap();
+    }
+    assert_has(site.try_run("export users oops.csv").stderr, "the database itself");
+    site.run("export users latest.csv");
+    assert_has(std::fs::read_to_string(target).unwrap(), "ada@example.com");
 }

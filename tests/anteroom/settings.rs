@@ -146,6 +146,8 @@ async fn what_kubernetes_says_of_a_service_is_no_setting_but_a_misspelling_still
         }
     }
     site.run("user list");
+    site.set("mail.port", "tcp://relay:25");
+    assert_has(site.try_run("user list").stderr, "mail.port: expected a whole number");
     let output = site.set("mail_port", "587").set("server.port", "80").try_run("user list");
     assert_has(
         holding(output.stderr, "ANTEROOM_MAIL_PORT: put two"),
