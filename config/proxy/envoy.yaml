@@ -47,7 +47,7 @@ static_resources:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.header_mutation.v3.HeaderMutation
                       mutations:
                         request_mutations:
-                          - remove_on_match: { key_matcher: { prefix: remote } }
+                          - remove_on_match: { key_matcher: { prefix: remote- } }
                           - remove_on_match: { key_matcher: { safe_regex: { regex: ".+[^a-z0-9-].*" } } }
                   - name: envoy.filters.http.ext_authz
                     typed_config:

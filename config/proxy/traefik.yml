@@ -32,11 +32,15 @@ http:
       headers:
         customRequestHeaders:
           Upgrade: ""
-    # The commonest spellings that PHP and CGI read as ours, should the static setting be missing.
+    # What applications believe beside our headers, and the commonest spellings that PHP and CGI
+    # read as ours, should the static setting be missing.
     drop-lookalikes:
       headers:
         customRequestHeaders:
           Forwarded: ""
+          Remote-Groups: ""
+          Remote-Name: ""
+          Remote-Addr: ""
           Remote_User: ""
           Remote.User: ""
           Remote_Email: ""
@@ -65,6 +69,8 @@ http:
       forwardAuth:
         # For a role rule, append ?role=A,B
         address: http://127.0.0.1:8080/v1/forward-auth
+        # The entry point has already dropped the X-Forwarded-* of any peer that it does not trust.
+        trustForwardHeader: true
         # These replace whatever the client sent under the same names.
         authResponseHeaders:
           - Remote-User

@@ -37,6 +37,7 @@ behind_each_proxy!(
     a_role_rule_holds,
     each_kind_of_client_gets_a_refusal_that_it_can_use,
     behind_a_balancer_the_user_returns_on_https,
+    behind_a_balancer_a_block_holds,
 );
 
 const IDENTITY: [&str; 6] = [
@@ -135,6 +136,7 @@ fn spellings(names: &[&str], marks: &str) -> Vec<String> {
 async fn the_client_cannot_choose_or_remove_an_identity(proxy: Proxy) {
     let visit = Visit::to(proxy).await;
     let names = IDENTITY.map(|line| line.split_once(':').unwrap().0);
+    let names = [&names[..], &["remote-groups", "remote-name", "remote-addr"]].concat();
     let forge = |request: RequestBuilder| {
         spellings(&names, "-_.~!*+")
             .iter()
@@ -230,6 +232,8 @@ async fn uploads_streams_and_the_applications_own_parameters_pass(proxy: Proxy) 
     assert_has(send(visit.as_ada("GET /users?role=buyer")).await.text, "GET /users?role=buyer\n");
     assert_has(send(visit.as_ada("GET /a%2Fb?next=%2F")).await.text, "GET /a%2Fb?next=%2F\n");
 
+    let lookalike = send(visit.as_ada("GET /").header("x-realm", "orders")).await;
+    assert_has(lookalike.text, "x-realm: orders");
     let own =
         send(from_a_page(visit.as_ada("GET /own-401")).header("authorization", "Basic YTpi")).await;
     assert_eq!(own.status, 401);
@@ -339,4 +343,32 @@ async fn behind_a_balancer_the_user_returns_on_https(proxy: Proxy) {
         "https://127.0.0.1:{port}/auth/login?return_to=https%3A%2F%2F127.0.0.1%3A{port}%2Fcart"
     );
     assert_eq!(sent.header("location"), expected);
+}
+
+async fn behind_a_balancer_a_block_holds(proxy: Proxy) {
+    let as_the_manual_says = |example: String| {
+        example
+            .replace(
+                "listen 8000;",
+                "listen 8000; set_real_ip_from 127.0.0.5; real_ip_header X-Forwarded-For;",
+            )
+            .replace(
+                "forward_auth 127.0.0.1:8080 {",
+                "forward_auth 127.0.0.1:8080 {\ntrusted_proxies 127.0.0.5",
+            )
+            .replace("  web:\n", "  web:\n    forwardedHeaders: { trustedIPs: [127.0.0.5] }\n")
+            .replace(
+                "use_remote_address: true",
+                "use_remote_address: true\n                xff_num_trusted_hops: 1",
+            )
+    };
+    let mut visit = Visit::to_edited(proxy, as_the_manual_says).await;
+    visit.client = http_client().local_address(IpAddr::from([127, 0, 0, 5])).build().unwrap();
+    visit.site.run("block add 203.0.113.7");
+    let from = |addresses| send(visit.as_ada("GET /").header("x-forwarded-for", addresses));
+    eventually("the block counts", async || {
+        from("198.51.100.1, 203.0.113.7").await.outcome() == "003"
+    })
+    .await;
+    assert_eq!(identity_in(&from("203.0.113.7, 198.51.100.1").await.text), IDENTITY);
 }

@@ -35,7 +35,7 @@ impl Portal {
     ) -> Self {
         let port = super::free_port();
         site.set("server.public_url", &format!("{scheme}://127.0.0.1:{port}/auth"))
-            .set("server.trusted_proxies", "127.0.0.1");
+            .set("server.trusted_proxies", "127.0.0.1, 127.0.0.5");
         let (anteroom, application) = (site.serve().await, application::start().await);
         let mut command = proxy.command(site, |name| {
             let example = std::fs::read_to_string(format!("config/proxy/{name}")).unwrap();
