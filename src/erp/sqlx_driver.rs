@@ -1,6 +1,6 @@
 //! SQLite and PostgreSQL as the ERP: a replica of JDE's tables, or a test.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -82,6 +82,21 @@ pub struct Sqlite {
     connection: SqliteConnection,
     /// SQLite's thread stops a query once this is gone; dropping the connection alone would not.
     _wanted: Arc<()>,
+    path: PathBuf,
+    opened: Option<FileId>,
+}
+
+/// Device and inode. Elsewhere than on Unix, a file that is open cannot be replaced.
+type FileId = (u64, u64);
+
+fn file_id(path: &Path) -> Option<FileId> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        path.metadata().ok().map(|file| (file.dev(), file.ino()))
+    }
+    #[cfg(not(unix))]
+    path.exists().then_some((0, 0))
 }
 
 impl Sqlite {
@@ -89,6 +104,7 @@ impl Sqlite {
         let options =
             SqliteConnectOptions::new().filename(path).read_only(true).busy_timeout(timeout);
         let options = options.row_buffer_size(512).disable_statement_logging();
+        let opened = file_id(path);
         let mut connection = options.connect().await.map_err(unreachable)?;
         let wanted = Arc::new(());
         let watcher = Arc::downgrade(&wanted);
@@ -96,7 +112,7 @@ impl Sqlite {
             .lock_handle()
             .await?
             .set_progress_handler(10_000, move || watcher.strong_count() > 0);
-        Ok(Self { connection, _wanted: wanted })
+        Ok(Self { connection, _wanted: wanted, path: path.into(), opened })
     }
 
     pub async fn run(
@@ -104,6 +120,12 @@ impl Sqlite {
         query: &ErpQuery,
         number: AddressNumber,
     ) -> Result<Vec<ErpRow>, ErpError> {
+        // The pool then opens the new one.
+        if file_id(&self.path) != self.opened {
+            return Err(ErpError::Unreachable(
+                "the file was replaced while it was being opened".into(),
+            ));
+        }
         let connection = &mut self.connection;
         // SQLite would plan the query anew on each run if a join compared with a bare parameter.
         read_rows!(connection, "($1 + 0)", query, number, sqlite_cell)

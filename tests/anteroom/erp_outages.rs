@@ -218,3 +218,17 @@ async fn a_build_without_odbc_says_so() {
     let mut site = Site::new(Engine::Sqlite).await;
     assert_has(site.set("erp.url", "odbc:DSN=jde").try_run("serve").stderr, "--features odbc");
 }
+
+#[cfg(unix)]
+#[tokio::test]
+async fn a_sqlite_copy_that_is_replaced_is_read_by_the_next_login() {
+    let app = TestApp::with_ada(Engine::Sqlite, &["erp.on_error = 'deny'"]).await;
+    for (status, outcome) in [("0", "authenticated"), ("1", "006"), ("0", "authenticated")] {
+        let tonights = Database::sample_erp(Engine::Sqlite).await;
+        tonights.rows(&format!("UPDATE F03012 SET AICUSTS = '{status}' WHERE AIAN8 = 4200")).await;
+        std::fs::rename(tonights.path(), app.erp.path()).unwrap();
+        assert_eq!(app.login("ada", PASSWORD).await.outcome(), outcome);
+    }
+    std::fs::remove_file(app.erp.path()).unwrap();
+    app.login("ada", PASSWORD).await.is(503, "102");
+}
