@@ -6,9 +6,10 @@ use parking_lot::Mutex;
 use tokio::time::{Instant, timeout_at};
 
 use super::rows::ErpRow;
+use super::sign_on::{ConnectError, SignOn};
 use super::{ErpError, sqlx_driver};
-use crate::model::AddressNumber;
 use crate::model::erp_query::ErpQuery;
+use crate::model::{AddressNumber, Clock};
 use crate::runtime::pool::Pool;
 use crate::settings::{DatabaseUrl, ErpUrl};
 
@@ -25,17 +26,19 @@ pub struct Connections {
     url: ErpUrl,
     timeout: Duration,
     pool: Pool<Connection>,
+    sign_on: SignOn,
     last_answer: Mutex<Instant>,
     #[cfg(feature = "odbc")]
     odbc_threads: super::odbc::Threads,
 }
 
 impl Connections {
-    pub fn new(url: ErpUrl, size: usize, timeout: Duration) -> Self {
+    pub fn new(url: ErpUrl, size: usize, timeout: Duration, clock: Clock) -> Self {
         Self {
             url,
             timeout,
             pool: Pool::new(size),
+            sign_on: SignOn::new(clock),
             last_answer: Mutex::new(Instant::now()),
             #[cfg(feature = "odbc")]
             odbc_threads: super::odbc::Threads::for_pool_of(size),
@@ -70,7 +73,7 @@ impl Connections {
         let work = |mut connection: Connection| async move {
             Ok((connection.run(query, number).await?, connection))
         };
-        let attempt = turn.run(self.connect(), work, |_| false);
+        let attempt = turn.run(self.sign_on.attempt(self.connect()), work, |_| false);
         let Ok(answer) = timeout_at(deadline(), attempt).await else {
             turn.discard_kept();
             return Err(timed_out());
@@ -81,7 +84,7 @@ impl Connections {
         Ok(rows)
     }
 
-    async fn connect(&self) -> Result<Connection, ErpError> {
+    async fn connect(&self) -> Result<Connection, ConnectError> {
         Ok(match &self.url {
             ErpUrl::Sqlx(DatabaseUrl::Sqlite(path)) => {
                 Connection::Sqlite(sqlx_driver::Sqlite::connect(path, self.timeout).await?)

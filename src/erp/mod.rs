@@ -7,6 +7,7 @@ mod flights;
 #[cfg(feature = "odbc")]
 mod odbc;
 mod rows;
+mod sign_on;
 mod sqlx_driver;
 
 use std::sync::Arc;
@@ -54,6 +55,7 @@ impl Erp {
                 settings.url.clone()?,
                 settings.max_connections,
                 settings.timeout,
+                clock.clone(),
             ),
             settings: settings.clone(),
             breaker: Breaker::default(),

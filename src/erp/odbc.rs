@@ -12,6 +12,7 @@ use tokio::sync::{Semaphore, oneshot};
 
 use super::ErpError;
 use super::rows::{Decoder, ErpRow};
+use super::sign_on::ConnectError;
 use crate::model::erp_query::ErpQuery;
 use crate::model::{AddressNumber, Secret, text};
 
@@ -32,7 +33,7 @@ impl Threads {
         &self,
         connection_string: &Secret,
         timeout: Duration,
-    ) -> Result<Connection, ErpError> {
+    ) -> Result<Connection, ConnectError> {
         let permit = Arc::clone(&self.0).acquire_owned().await;
         let (requests, inbox) = mpsc::channel();
         let (connected, outcome) = oneshot::channel();
@@ -146,7 +147,7 @@ impl From<odbc_api::Error> for ErpError {
 }
 
 /// Some drivers quote the connection string back.
-fn without_secrets(error: &odbc_api::Error, connection_string: &Secret) -> ErpError {
+fn without_secrets(error: &odbc_api::Error, connection_string: &Secret) -> ConnectError {
     let mut message = error.to_string().replace(connection_string.expose(), "(erp.url)");
     for (key, value) in
         connection_string.expose().split(';').filter_map(|pair| pair.split_once('='))
@@ -158,5 +159,9 @@ fn without_secrets(error: &odbc_api::Error, connection_string: &Secret) -> ErpEr
             message = message.replace(value, "(password)");
         }
     }
-    ErpError::Unreachable(format!("cannot connect: {}", text::printable(&message)))
+    let state = match error {
+        odbc_api::Error::Diagnostics { record, .. } => record.state.as_str(),
+        _ => "",
+    };
+    ConnectError::new(state, text::printable(&message))
 }

@@ -15,11 +15,13 @@ use sqlx::{
 
 use super::ErpError;
 use super::rows::{Decoder, ErpRow};
+use super::sign_on::ConnectError;
 use crate::model::erp_query::ErpQuery;
 use crate::model::{AddressNumber, Secret};
 
-fn unreachable(error: sqlx::Error) -> ErpError {
-    ErpError::Unreachable(format!("cannot connect: {error}"))
+fn unreachable(error: sqlx::Error) -> ConnectError {
+    let state = error.as_database_error().and_then(|reported| reported.code());
+    ConnectError::new(&state.unwrap_or_default(), error.to_string())
 }
 
 impl From<sqlx::Error> for ErpError {
@@ -39,7 +41,10 @@ impl From<sqlx::Error> for ErpError {
     }
 }
 
-pub async fn connect_postgres(url: &Secret, timeout: Duration) -> Result<PgConnection, ErpError> {
+pub async fn connect_postgres(
+    url: &Secret,
+    timeout: Duration,
+) -> Result<PgConnection, ConnectError> {
     let options = url.expose().parse::<PgConnectOptions>().map_err(unreachable)?;
     let mut connection =
         options.disable_statement_logging().connect().await.map_err(unreachable)?;
@@ -48,7 +53,7 @@ pub async fn connect_postgres(url: &Secret, timeout: Duration) -> Result<PgConne
         "SET default_transaction_read_only = on; SET statement_timeout = {}",
         timeout.as_millis()
     );
-    sqlx::raw_sql(AssertSqlSafe(setup)).execute(&mut connection).await?;
+    sqlx::raw_sql(AssertSqlSafe(setup)).execute(&mut connection).await.map_err(ErpError::from)?;
     Ok(connection)
 }
 
@@ -100,7 +105,7 @@ fn file_id(path: &Path) -> Option<FileId> {
 }
 
 impl Sqlite {
-    pub async fn connect(path: &Path, timeout: Duration) -> Result<Self, ErpError> {
+    pub async fn connect(path: &Path, timeout: Duration) -> Result<Self, ConnectError> {
         let options =
             SqliteConnectOptions::new().filename(path).read_only(true).busy_timeout(timeout);
         let options = options.row_buffer_size(512).disable_statement_logging();
@@ -110,7 +115,8 @@ impl Sqlite {
         let watcher = Arc::downgrade(&wanted);
         connection
             .lock_handle()
-            .await?
+            .await
+            .map_err(unreachable)?
             .set_progress_handler(10_000, move || watcher.strong_count() > 0);
         Ok(Self { connection, _wanted: wanted, path: path.into(), opened })
     }

@@ -11,6 +11,7 @@ on_each_network_driver!(
     an_older_slower_refresh_never_overwrites_a_newer_one,
     logins_share_a_refresh_and_a_small_pool,
     a_restart_of_the_erp_goes_unnoticed,
+    refused_credentials_are_tried_twice_and_then_once_an_hour,
     a_burst_queues_while_the_erp_keeps_answering,
     the_binary_starts_without_the_erp_and_recovers_by_itself,
 );
@@ -231,4 +232,40 @@ async fn a_sqlite_copy_that_is_replaced_is_read_by_the_next_login() {
     }
     std::fs::remove_file(app.erp.path()).unwrap();
     app.login("ada", PASSWORD).await.is(503, "102");
+}
+
+async fn refused_credentials_are_tried_twice_and_then_once_an_hour(driver: Driver) {
+    let erp = Database::sample_erp(Engine::Postgres).await;
+    let (relay, role) = (Relay::to(&erp.url).await, format!("jde_{}", free_port()));
+    erp.rows(&format!(
+        "DROP ROLE IF EXISTS {role}; CREATE ROLE {role} SUPERUSER LOGIN PASSWORD 'changed'"
+    ))
+    .await;
+    let mut url = url::Url::parse(&relay.url).unwrap();
+    url.set_username(&role).and(url.set_password(Some("ours"))).unwrap();
+    // With TLS on offer, a driver would connect twice for one try.
+    let settings =
+        format!("erp.url = '{}'", driver.url(url.as_str()).replace(";Uid", ";SSLMode=disable;Uid"));
+    let app = TestApp::start(Engine::Sqlite, &[&settings]).await;
+    let users = [("a", 4100), ("b", 4200), ("c", 4220), ("d", 80012345)];
+    for (user, number) in users {
+        app.add_customer(user, number).await;
+    }
+    let tries = || relay.counts.connections.load(SeqCst);
+
+    for tries_so_far in [2, 2, 3, 3] {
+        let replies = together(users.map(|(user, _)| app.login(user, PASSWORD))).await;
+        assert_eq!(tally(&replies), [("102", 4)]);
+        app.do_chores().await;
+        assert_eq!(tries(), tries_so_far);
+        app.clock.advance(30 * MINUTE);
+    }
+    let [mail] = &app.mail().await[..] else { panic!("expected one mail") };
+    assert_has(&mail.body, "the credentials in erp.url were refused");
+
+    erp.rows(&format!("ALTER ROLE {role} PASSWORD 'ours'")).await;
+    app.clock.advance(HOUR);
+    assert_eq!(subjects(&app).await, ["Anteroom: the ERP is back"]);
+    let replies = together(users.map(|(user, _)| app.login(user, PASSWORD))).await;
+    assert_eq!(tally(&replies), [("authenticated", 4)]);
 }
