@@ -56,7 +56,7 @@ impl Settings {
         let mut warnings = Vec::new();
         let parse_level = |text: &str| text.parse::<tracing::Level>();
         let server = ServerSettings::read(&mut reader, &mut warnings);
-        let settings = Self {
+        let mut settings = Self {
             login: LoginSettings::read(&mut reader, &mut warnings),
             terms: TermsSettings::read(&mut reader),
             password: PasswordSettings::read(&mut reader, &mut warnings),
@@ -72,6 +72,17 @@ impl Settings {
             log_level: reader.required("log.level", parse_level).unwrap_or(tracing::Level::INFO),
             warnings,
         };
+        for key in std::mem::take(&mut reader.blank_files) {
+            match key {
+                // With no ERP, a customer whom it has dropped would get in.
+                "erp.url_file" => {
+                    reader.problem(key, "the file is blank; to run with no ERP, remove this key")
+                }
+                _ => settings
+                    .warnings
+                    .push(format!("{key}: the file is blank, so this counts as not set")),
+            }
+        }
         let problems = reader.finish();
         if problems.is_empty() { Ok(settings) } else { Err(SettingsError(problems)) }
     }

@@ -18,12 +18,14 @@ pub struct Reader {
     unread: Values,
     known: Vec<&'static str>,
     problems: Vec<String>,
+    /// The `_file` keys whose file has nothing in it.
+    pub blank_files: Vec<&'static str>,
 }
 
 impl Reader {
     pub fn new(layers: Layers) -> Self {
         let known = FILE_FORMS.iter().map(|(_, file)| *file).collect();
-        Self { unread: layers.values, known, problems: layers.problems }
+        Self { unread: layers.values, known, problems: layers.problems, blank_files: Vec::new() }
     }
 
     pub fn problem(&mut self, key: &str, problem: impl Display) {
@@ -44,6 +46,9 @@ impl Reader {
         let (key, text) = match (from_file, value) {
             (Some((file_key, path)), _) => {
                 let content = scalar(path).and_then(|path| layers::read_text(Path::new(&path)));
+                if content.as_ref().is_ok_and(|content| content.trim().is_empty()) {
+                    self.blank_files.push(file_key);
+                }
                 (file_key, content.map(|content| content.trim_end_matches('\n').to_owned()))
             }
             (None, Some(value)) => (key, scalar(value)),

@@ -154,3 +154,21 @@ async fn what_kubernetes_says_of_a_service_is_no_setting_but_a_misspelling_still
         "server.port: unknown setting",
     );
 }
+
+#[tokio::test]
+async fn a_blank_file_never_switches_the_erp_off_and_is_never_silent() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    site.write("blank", "\u{FEFF} \r\n");
+    let found = site
+        .set("erp.shipping_query_file", "blank")
+        .set("mail.password_file", "blank")
+        .try_run("check")
+        .stdout;
+    assert_has(
+        holding(found, "erp.shipping_query_file: the file is blank"),
+        "mail.password_file: the file is blank",
+    );
+    let output = site.set("erp.url_file", "blank").try_run("user list");
+    assert_has(output.stderr, "erp.url_file: the file is blank");
+    assert_eq!(output.status, 1);
+}
