@@ -1,7 +1,5 @@
 //! What the ERP said about one account, and when it was asked.
 
-use std::time::Duration;
-
 use crate::model::{Account, AddressBook, AddressNumber, Time};
 
 pub struct AccountAnswer {
@@ -19,14 +17,14 @@ pub struct AddressAnswer {
 }
 
 impl AccountAnswer {
-    pub fn is_outdated_by(&self, account: &Account) -> bool {
-        is_newer(account.confirmed_at, self.asked_at)
+    pub fn is_outdated_by(&self, account: &Account, now: Time) -> bool {
+        is_newer(account.confirmed_at, self.asked_at, now)
     }
 }
 
 impl AddressAnswer {
-    pub fn is_outdated_by(&self, account: &Account) -> bool {
-        is_newer(account.addresses_confirmed_at, self.asked_at)
+    pub fn is_outdated_by(&self, account: &Account, now: Time) -> bool {
+        is_newer(account.addresses_confirmed_at, self.asked_at, now)
     }
 
     pub fn differs_from(&self, account: &Account) -> bool {
@@ -34,9 +32,6 @@ impl AddressAnswer {
     }
 }
 
-/// A time more than a day ahead came from a wrong clock, and must not freeze the account.
-fn is_newer(stored: Option<Time>, asked_at: Time) -> bool {
-    stored.is_some_and(|stored| {
-        asked_at < stored && stored.since(asked_at) < Duration::from_hours(24)
-    })
+fn is_newer(stored: Option<Time>, asked_at: Time, now: Time) -> bool {
+    stored.is_some_and(|stored| asked_at < stored && !stored.is_from_a_wrong_clock(now))
 }

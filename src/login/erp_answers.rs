@@ -13,10 +13,10 @@ pub async fn store_answers(
     of_account: Option<&AccountAnswer>,
     of_addresses: Option<&AddressAnswer>,
 ) -> Result<Account, Fault> {
-    let mut account = before.clone();
+    let (mut account, now) = (before.clone(), tx.now());
     let is_its_own = |number| before.erp_number == Some(number);
     if let Some(answer) =
-        of_account.filter(|answer| is_its_own(answer.number) && !answer.is_outdated_by(before))
+        of_account.filter(|answer| is_its_own(answer.number) && !answer.is_outdated_by(before, now))
     {
         account.missing_from_erp = !answer.found;
         account.confirmed_at = Some(answer.asked_at);
@@ -24,8 +24,8 @@ pub async fn store_answers(
             account.name = name.chars().take(Account::MAX_NAME_CHARS).collect();
         }
     }
-    if let Some(answer) =
-        of_addresses.filter(|answer| is_its_own(answer.number) && !answer.is_outdated_by(before))
+    if let Some(answer) = of_addresses
+        .filter(|answer| is_its_own(answer.number) && !answer.is_outdated_by(before, now))
     {
         if answer.differs_from(before) {
             tx.replace_address_book(&account.id, &answer.book).await?;

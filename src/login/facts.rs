@@ -166,15 +166,16 @@ impl Facts<'_> {
     pub fn account_source(&self, number: AddressNumber) -> Result<Source<AccountAnswer>, Missing> {
         let account = self.account()?;
         let fetched = self.slow.erp_account.as_ref().filter(|(asked, _)| *asked == number);
-        let is_outdated = |answer: &AccountAnswer| answer.is_outdated_by(account);
+        let is_outdated = |answer: &AccountAnswer| answer.is_outdated_by(account, self.now);
         self.source(account.confirmed_at, fetched, is_outdated, SlowFact::ErpAccount(number))
     }
 
     pub fn address_source(&self, number: AddressNumber) -> Result<Source<AddressAnswer>, Missing> {
         let account = self.account()?;
         let fetched = self.slow.erp_addresses.as_ref().filter(|(asked, _)| *asked == number);
-        let is_outdated =
-            |answer: &AddressAnswer| answer.is_outdated_by(account) && answer.differs_from(account);
+        let is_outdated = |answer: &AddressAnswer| {
+            answer.is_outdated_by(account, self.now) && answer.differs_from(account)
+        };
         self.source(
             account.addresses_confirmed_at,
             fetched,
@@ -191,8 +192,10 @@ impl Facts<'_> {
         need: SlowFact,
     ) -> Result<Source<T>, Missing> {
         let erp = &self.settings.erp;
-        let confirmed_within =
-            |limit: Duration| confirmed_at.filter(|at| self.now.since(*at) < limit);
+        let confirmed_within = |limit: Duration| {
+            confirmed_at
+                .filter(|at| self.now.since(*at) < limit && !at.is_from_a_wrong_clock(self.now))
+        };
         if !self.asks_erp {
             return Ok(Source::Stored("by stored data".into()));
         }

@@ -31,6 +31,11 @@ impl Time {
         Duration::from_micros(u64::try_from(self.0.saturating_sub(earlier.0)).unwrap_or(0))
     }
 
+    /// For a stored time: whether it is further ahead than one replica's clock is of another's.
+    pub fn is_from_a_wrong_clock(self, now: Self) -> bool {
+        self > now + Duration::from_secs(5)
+    }
+
     /// The difference between the two UTC dates, whatever the times of day.
     pub fn days_since(self, earlier: Self) -> i64 {
         self.0.div_euclid(MICROS_PER_DAY) - earlier.0.div_euclid(MICROS_PER_DAY)
@@ -107,8 +112,25 @@ impl Clock {
     }
 
     /// Like `now`, but later than every earlier stamp, so that two stamps always have an order.
+    /// A clock that was put right starts afresh.
     pub(crate) fn stamp(&self) -> Time {
-        self.last_stamp.fetch_max(self.now().0, Ordering::SeqCst);
+        let now = self.now();
+        if Time(self.last_stamp.fetch_max(now.0, Ordering::SeqCst)).is_from_a_wrong_clock(now) {
+            self.last_stamp.store(now.0, Ordering::SeqCst);
+        }
         Time(self.last_stamp.fetch_add(1, Ordering::SeqCst))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stamps_follow_a_clock_that_is_put_back() {
+        let ahead = Clock::manual(8 * 3600);
+        assert!(ahead.stamp() < ahead.stamp());
+        let right = Clock { manual: Clock::manual(0).manual, ..ahead };
+        assert_eq!([right.stamp(), right.stamp()], [Time(0), Time(1)]);
     }
 }

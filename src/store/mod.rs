@@ -94,6 +94,10 @@ pub struct Tx {
 }
 
 impl Tx {
+    pub fn now(&self) -> crate::model::Time {
+        self.store.clock.now()
+    }
+
     pub async fn commit(mut self) -> Result<()> {
         let announced = self.publish_changes().await?;
         self.deferred.extend(self.audit.chunks(BATCH).map(audit::inserting));

@@ -86,6 +86,10 @@ impl TestApp {
         Self::on(Arc::clone(&self.setup), self.clock.clone(), settings).await
     }
 
+    pub async fn with_a_clock_ahead_by(&self, seconds: i64) -> Self {
+        Self::on(Arc::clone(&self.setup), Clock::manual(START + seconds), &[]).await
+    }
+
     async fn on(setup: Arc<Setup>, clock: Clock, settings: &[&str]) -> Self {
         let base = setup.settings();
         let service =
