@@ -48,6 +48,7 @@ impl Reader {
                 let content = scalar(path).and_then(|path| layers::read_text(Path::new(&path)));
                 if content.as_ref().is_ok_and(|content| content.trim().is_empty()) {
                     self.blank_files.push(file_key);
+                    return String::new();
                 }
                 (file_key, content.map(|content| content.trim_end_matches('\n').to_owned()))
             }

@@ -95,9 +95,13 @@ impl PageSettings {
             (Action::SetSecurityQuestions, "pages.set_security_questions_url"),
             (Action::ChangePassword, "pages.change_password_url"),
         ];
+        let mut logo = reader.optional("pages.logo_file", Logo::read);
+        if logo.take_if(|logo| logo.bytes.trim_ascii().is_empty()).is_some() {
+            reader.blank_files.push("pages.logo_file");
+        }
         Self {
             site_name: reader.required("pages.site_name", name).unwrap_or_default(),
-            logo: reader.optional("pages.logo_file", Logo::read),
+            logo,
             accent: reader.required("pages.accent_color", parse_color).unwrap_or_default(),
             own_pages: own_pages
                 .into_iter()

@@ -168,6 +168,11 @@ async fn a_blank_file_never_switches_the_erp_off_and_is_never_silent() {
         holding(found, "erp.shipping_query_file: the file is blank"),
         "mail.password_file: the file is blank",
     );
+    site.write("logo.png", "");
+    assert_has(
+        site.set("pages.logo_file", "logo.png").try_run("check").stdout,
+        "pages.logo_file: the file is blank",
+    );
     let output = site.set("erp.url_file", "blank").try_run("user list");
     assert_has(output.stderr, "erp.url_file: the file is blank");
     assert_eq!(output.status, 1);
