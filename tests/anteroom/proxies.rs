@@ -120,9 +120,13 @@ async fn only_envoys_route_leaves_the_query_to_the_application() {
 async fn a_repeated_refusal_lets_nobody_in() {
     let app = TestApp::with_ada(Engine::Sqlite, &[]).await;
     let token = app.session_of("ada").await;
-    for (code, status, told) in
-        [("003", 403, "003"), ("103", 401, "103"), ("", 503, "102"), ("007", 503, "102")]
-    {
+    for (code, status, told) in [
+        ("003", 403, "003"),
+        ("103", 401, "103"),
+        ("102", 503, "102"),
+        ("", 403, "105"),
+        ("007", 403, "105"),
+    ] {
         app.get(&format!("/v1/refusal?code={code}")).bearer(&token).await.is(status, told);
     }
 }

@@ -35,18 +35,22 @@ struct RefusalPage<'a> {
 ///
 /// nginx drops the body of `/v1/verify`'s reply. This answers as `/v1/forward-auth` would have, and never lets anyone in.
 #[utoipa::path(get, path = "/v1/refusal", operation_id = "refusal", tag = "proxy",
-    params(("code" = Option<String>, Query, description = "The `X-Anteroom-Code` of that reply.")),
+    params(("code" = String, Query, description = "The `X-Anteroom-Code` of that reply.")),
     responses((status = 302, description = "To the login page.")))]
 pub async fn repeat(State(app): Shared, request: Request) -> Response {
     let (head, _) = request.into_parts();
     let given = head.uri.query().and_then(|query| query.strip_prefix("code=")?.parse().ok());
-    let code = match given {
-        Some(code @ (Code::Blocked | Code::NoLongerValid | Code::Malformed | Code::NotAllowed)) => {
-            code
-        }
-        _ => Code::Unavailable,
+    let error = match given {
+        Some(
+            code @ (Code::Blocked
+            | Code::Unavailable
+            | Code::NoLongerValid
+            | Code::Malformed
+            | Code::NotAllowed),
+        ) => code.into(),
+        _ => Error::malformed("code: expected the X-Anteroom-Code of a refusal"),
     };
-    refuse(&app, &head, code.into(), Route::Refusal).await
+    refuse(&app, &head, error, Route::Refusal).await
 }
 
 pub async fn refuse(app: &App, head: &Parts, error: Error, route: Route) -> Response {
