@@ -16,7 +16,7 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 
 use super::failure::{Cause, Envelope, Failure, quote};
-use crate::model::Secret;
+use crate::model::{Secret, email};
 use crate::settings::{MailTls, SmtpServer};
 
 /// RFC 5321, 4.5.3.2.6: by now the server has the mail, and to give up early is to send it twice.
@@ -152,10 +152,7 @@ impl Conversation {
             .map_err(at(&sender))?;
         let recipient = format!("RCPT TO:<{to}>");
         let reply = self.command(&recipient).await?;
-        reply
-            .is_positive_completion()
-            .then_some(())
-            .ok_or_else(|| Failure::of_mail(&recipient, &reply, envelope))
+        require_success(&recipient, &reply, envelope)
     }
 
     pub async fn write(&mut self, message: &[u8], envelope: &Envelope<'_>) -> Result<()> {
@@ -169,15 +166,20 @@ impl Conversation {
     pub async fn verdict(&mut self, envelope: &Envelope<'_>) -> Result<()> {
         let reply = tokio::time::timeout(WAIT_FOR_VERDICT, self.client.read()).await;
         let reply = reply.unwrap_or(Err(Error::Timeout)).map_err(at("end of data"))?;
-        reply
-            .is_positive_completion()
-            .then_some(())
-            .ok_or_else(|| Failure::of_mail("end of data", &reply, envelope))
+        require_success("end of data", &reply, envelope)
     }
 
     /// Whatever the server says now changes nothing.
     pub async fn close(self) {
         let _ = tokio::time::timeout(Duration::from_millis(500), self.client.quit()).await;
+    }
+}
+
+fn require_success(step: &str, reply: &Response<String>, envelope: &Envelope) -> Result<()> {
+    if reply.is_positive_completion() {
+        Ok(())
+    } else {
+        Err(Failure::of_mail(step, reply, envelope))
     }
 }
 
@@ -204,8 +206,9 @@ fn own_name(server: &SmtpServer, address: IpAddr) -> String {
         name.contains('.') && name.split('.').all(is_label) && name.parse::<IpAddr>().is_err()
     };
     let machine = || gethostname::gethostname().into_string().ok().filter(is_qualified);
-    server.helo_name.clone().or_else(machine).unwrap_or_else(|| match address.to_canonical() {
-        IpAddr::V4(ip) => format!("[{ip}]"),
-        IpAddr::V6(ip) => format!("[IPv6:{ip}]"),
-    })
+    server
+        .helo_name
+        .clone()
+        .or_else(machine)
+        .unwrap_or_else(|| email::address_literal(address.to_canonical()))
 }

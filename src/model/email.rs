@@ -10,10 +10,17 @@ pub fn for_smtp(text: &str) -> Result<Address, &'static str> {
     let address = text.parse::<Address>().ok().filter(|_| !text.contains(char::is_control));
     let address = address.ok_or(PROBLEM)?;
     let domain = match address.domain().trim_matches(['[', ']']).parse() {
-        Ok(IpAddr::V4(ip)) => format!("[{ip}]"),
-        Ok(IpAddr::V6(ip)) => format!("[IPv6:{ip}]"),
+        Ok(ip) => address_literal(ip),
         Err(_) if address.domain().is_ascii() => return Ok(address),
         Err(_) => url::Host::parse(address.domain()).map_err(|_| PROBLEM)?.to_string(),
     };
     Address::new(address.user(), domain).map_err(|_| PROBLEM)
+}
+
+/// RFC 5321, 4.1.3: an IP address where a domain would stand.
+pub fn address_literal(ip: IpAddr) -> String {
+    match ip {
+        IpAddr::V4(ip) => format!("[{ip}]"),
+        IpAddr::V6(ip) => format!("[IPv6:{ip}]"),
+    }
 }
