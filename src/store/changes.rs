@@ -100,7 +100,7 @@ impl Tx {
         )
         .one(self, |row| row.get("first"))
         .await?;
-        let now = self.store.clock.now();
+        let now = self.now();
         let rows = changes
             .iter()
             .zip(first..)

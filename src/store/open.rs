@@ -30,7 +30,7 @@ impl Store {
                 _ => std::path::absolute(path).as_ref().unwrap_or(path).display().to_string(),
             },
             DatabaseUrl::Postgres(url) => {
-                let options = url.expose().parse::<PgConnectOptions>()?.disable_statement_logging();
+                let options = postgres_options(url)?;
                 let mut connection = patiently(options.connect()).await?;
                 let ask = sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NOT NULL");
                 let has_tables: bool = patiently(ask.fetch_one(&mut connection)).await?;
@@ -103,8 +103,12 @@ async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
     Ok(options)
 }
 
+fn postgres_options(url: &Secret) -> Result<PgConnectOptions> {
+    Ok(url.expose().parse::<PgConnectOptions>()?.disable_statement_logging())
+}
+
 async fn prepare_postgres(url: &Secret) -> Result<PgConnectOptions> {
-    let options = url.expose().parse::<PgConnectOptions>()?.disable_statement_logging();
+    let options = postgres_options(url)?;
     let mut connection = patiently(options.connect()).await?;
     POSTGRES.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
     connection.close().await?;

@@ -116,7 +116,7 @@ impl Tx {
             letter.subject,
             letter.body,
             letter.recovery_link,
-            self.store.clock.now()
+            self.now()
         )
         .execute(self)
         .await
