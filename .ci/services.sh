@@ -7,7 +7,7 @@ as_root() {
 
 # Debian's packages, and Schemathesis, Traefik and Envoy in a virtual environment under target/. Extends PATH.
 install_tools() {
-    local packages=(build-essential postgresql unixodbc-dev odbc-postgresql nginx caddy chromium chromium-driver curl python3-venv)
+    local packages=(build-essential postgresql pgbouncer unixodbc-dev odbc-postgresql nginx caddy chromium chromium-driver curl python3-venv)
     if [ "$(dpkg-query -W -f '${db:Status-Status}\n' "${packages[@]}" 2>&1 | sort -u)" != installed ]; then
         as_root apt-get update -qq
         as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"

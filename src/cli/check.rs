@@ -88,7 +88,12 @@ pub async fn run(layers: Layers, arguments: Arguments) -> Report {
             }
         }
         Ok(settings) => {
-            findings.ok("settings", "all keys are known and all values valid");
+            if settings.dangers.is_empty() {
+                findings.ok("settings", "all keys are known and all values valid");
+            }
+            for danger in &settings.dangers {
+                findings.fail("settings", danger, "correct it or remove it");
+            }
             settings.warnings.iter().for_each(|warning| findings.warn("settings", warning, None));
             if !settings.admin.strict {
                 let risk = "admin.strict is off, so whoever sees an admin's cookie can do all that an admin can";

@@ -42,7 +42,7 @@ pub async fn open(mut layers: Layers, listen: Option<SocketAddr>) -> Result<(App
     let settings = read_settings(layers)?;
 
     logging::start(&settings)?;
-    for warning in &settings.warnings {
+    for warning in settings.dangers.iter().chain(&settings.warnings) {
         tracing::warn!("{warning}");
     }
     let app = App::open(settings, Clock::default()).await?;

@@ -7,7 +7,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::rows::ErpRow;
 use super::sign_on::{ConnectError, SignOn};
-use super::{ErpError, sqlx_driver};
+use super::{ErpError, postgres, sqlite};
 use crate::model::erp_query::ErpQuery;
 use crate::model::{AddressNumber, Clock};
 use crate::runtime::pool::Pool;
@@ -16,8 +16,8 @@ use crate::settings::{DatabaseUrl, ErpUrl};
 const LONGEST_WAIT_IN_TIMEOUTS: u32 = 10;
 
 enum Connection {
-    Sqlite(sqlx_driver::Sqlite),
-    Postgres(sqlx::PgConnection),
+    Sqlite(sqlite::Connection),
+    Postgres(postgres::Connection),
     #[cfg(feature = "odbc")]
     Odbc(super::odbc::Connection),
 }
@@ -86,11 +86,11 @@ impl Connections {
 
     async fn connect(&self) -> Result<Connection, ConnectError> {
         Ok(match &self.url {
-            ErpUrl::Sqlx(DatabaseUrl::Sqlite(path)) => {
-                Connection::Sqlite(sqlx_driver::Sqlite::connect(path, self.timeout).await?)
+            ErpUrl::Native(DatabaseUrl::Sqlite(path)) => {
+                Connection::Sqlite(sqlite::Connection::connect(path, self.timeout).await?)
             }
-            ErpUrl::Sqlx(DatabaseUrl::Postgres(url)) => {
-                Connection::Postgres(sqlx_driver::connect_postgres(url, self.timeout).await?)
+            ErpUrl::Native(DatabaseUrl::Postgres(url)) => {
+                Connection::Postgres(postgres::Connection::connect(url, self.timeout).await?)
             }
             #[cfg(feature = "odbc")]
             ErpUrl::Odbc(text) => {
@@ -108,7 +108,7 @@ impl Connection {
     ) -> Result<Vec<ErpRow>, ErpError> {
         match self {
             Self::Sqlite(sqlite) => sqlite.run(query, number).await,
-            Self::Postgres(postgres) => sqlx_driver::run_postgres(postgres, query, number).await,
+            Self::Postgres(postgres) => postgres.run(query, number).await,
             #[cfg(feature = "odbc")]
             Self::Odbc(odbc) => odbc.run(query, number).await,
         }

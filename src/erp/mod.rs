@@ -6,9 +6,10 @@ mod connections;
 mod flights;
 #[cfg(feature = "odbc")]
 mod odbc;
+mod postgres;
 mod rows;
 mod sign_on;
-mod sqlx_driver;
+mod sqlite;
 
 use std::sync::Arc;
 use std::time::Instant;

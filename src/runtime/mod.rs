@@ -3,6 +3,7 @@
 pub mod log_queue;
 pub mod metrics;
 pub mod pool;
+pub mod postgres;
 pub mod refusals;
 mod tally;
 pub mod throttle;

@@ -1,45 +1,73 @@
-//! Whose TLS certificates are believed: the system's authorities, and any that the site names.
+//! Whose TLS certificates are believed.
 
 use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::{WebPkiServerVerifier, verify_server_name};
+use rustls::client::{
+    WantsClientCert, verify_server_cert_signed_by_trust_anchor, verify_server_name,
+};
+use rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{
-    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme,
+    CertificateError, ClientConfig, ConfigBuilder, DigitallySignedStruct, Error, RootCertStore,
+    SignatureScheme,
 };
 
-pub fn client_config(extra: &[CertificateDer<'static>]) -> Result<ClientConfig, String> {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    for certificate in extra {
-        roots.add(certificate.clone()).map_err(|error| error.to_string())?;
-    }
-    #[allow(
-        deprecated,
-        reason = "ring lacks post-quantum key exchange, but builds with a C compiler alone"
-    )]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
-    // Without any root, only a connection that needs one should fail.
-    let usual = WebPkiServerVerifier::builder_with_provider(roots.into(), Arc::clone(&provider));
-    let config =
-        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
-    let config = config.map_err(|error| error.to_string())?;
-    let config = match usual.build() {
-        Ok(usual) => config
-            .dangerous()
-            .with_custom_certificate_verifier(Arc::new(Verifier { usual, extra: extra.to_vec() })),
-        Err(_) => config.with_root_certificates(RootCertStore::empty()),
-    };
-    Ok(config.with_no_client_auth())
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Check {
+    Nothing,
+    Issuer,
+    IssuerAndName,
 }
 
-/// `openssl req -x509` marks a self-signed certificate as an authority, which rustls does not take
-/// from a server. This one does, if it is byte for byte one that the site named.
+#[derive(Debug)]
+pub struct Authorities {
+    roots: RootCertStore,
+    named: Vec<CertificateDer<'static>>,
+}
+
+impl Authorities {
+    pub fn only(named: &[CertificateDer<'static>]) -> Result<Self, Error> {
+        let mut roots = RootCertStore::empty();
+        named.iter().try_for_each(|certificate| roots.add(certificate.clone()))?;
+        Ok(Self { roots, named: named.to_vec() })
+    }
+
+    pub fn system_and(named: &[CertificateDer<'static>]) -> Result<Self, Error> {
+        let mut all = Self::only(named)?;
+        all.roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+        Ok(all)
+    }
+
+    pub fn checking(
+        self,
+        check: Check,
+    ) -> Result<ConfigBuilder<ClientConfig, WantsClientCert>, Error> {
+        #[allow(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but builds with a C compiler alone"
+        )]
+        let provider = crypto::ring::default_provider();
+        let algorithms = provider.signature_verification_algorithms;
+        let verifier = Arc::new(Verifier { authorities: self, check, algorithms });
+        let config = ClientConfig::builder_with_provider(provider.into());
+        Ok(config
+            .with_safe_default_protocol_versions()?
+            .dangerous()
+            .with_custom_certificate_verifier(verifier))
+    }
+}
+
+/// The usual rule: the system's authorities and any that the site names, and the right name.
+pub fn client_config(named: &[CertificateDer<'static>]) -> Result<ClientConfig, Error> {
+    Ok(Authorities::system_and(named)?.checking(Check::IssuerAndName)?.with_no_client_auth())
+}
+
 #[derive(Debug)]
 struct Verifier {
-    usual: Arc<WebPkiServerVerifier>,
-    extra: Vec<CertificateDer<'static>>,
+    authorities: Authorities,
+    check: Check,
+    algorithms: WebPkiSupportedAlgorithms,
 }
 
 impl ServerCertVerifier for Verifier {
@@ -48,22 +76,35 @@ impl ServerCertVerifier for Verifier {
         shown: &CertificateDer,
         chain: &[CertificateDer],
         name: &ServerName,
-        ocsp: &[u8],
+        _ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        match self.usual.verify_server_cert(shown, chain, name, ocsp, now) {
-            // Its dates are checked before this.
+        if self.check == Check::Nothing {
+            return Ok(ServerCertVerified::assertion());
+        }
+        let (parsed, Authorities { roots, named }) = (shown.try_into()?, &self.authorities);
+        match verify_server_cert_signed_by_trust_anchor(
+            &parsed,
+            roots,
+            chain,
+            now,
+            self.algorithms.all,
+        ) {
+            // `openssl req -x509` marks a self-signed certificate as an authority, which rustls does
+            // not take from a server. We do, if the site named it. Its dates are checked before this.
             Err(Error::InvalidCertificate(CertificateError::Other(why)))
                 if matches!(why.0.downcast_ref(), Some(webpki::Error::CaUsedAsEndEntity)) =>
             {
-                if !self.extra.iter().any(|named| named == shown) {
+                if !named.iter().any(|named| named == shown) {
                     return Err(CertificateError::UnknownIssuer.into());
                 }
-                verify_server_name(&shown.try_into()?, name)
-                    .map(|()| ServerCertVerified::assertion())
             }
-            verdict => verdict,
+            verdict => verdict?,
         }
+        if self.check == Check::IssuerAndName {
+            verify_server_name(&parsed, name)?;
+        }
+        Ok(ServerCertVerified::assertion())
     }
 
     fn verify_tls12_signature(
@@ -72,7 +113,7 @@ impl ServerCertVerifier for Verifier {
         shown: &CertificateDer,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.usual.verify_tls12_signature(message, shown, signed)
+        crypto::verify_tls12_signature(message, shown, signed, &self.algorithms)
     }
 
     fn verify_tls13_signature(
@@ -81,10 +122,10 @@ impl ServerCertVerifier for Verifier {
         shown: &CertificateDer,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.usual.verify_tls13_signature(message, shown, signed)
+        crypto::verify_tls13_signature(message, shown, signed, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.usual.supported_verify_schemes()
+        self.algorithms.supported_schemes()
     }
 }

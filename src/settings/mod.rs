@@ -2,6 +2,7 @@
 
 mod layers;
 mod mail;
+mod postgres_url;
 mod reader;
 mod rules;
 mod services;
@@ -15,6 +16,7 @@ use std::time::Duration;
 
 pub use layers::Layers;
 pub use mail::{MailLogin, MailSettings, MailTls, OAuthClient, SmtpServer};
+pub use postgres_url::{PostgresUrl, SslMode};
 use reader::Reader;
 pub use rules::{LoginSettings, PasswordSettings, TermsSettings};
 pub use services::{DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, OnErpError};
@@ -39,6 +41,8 @@ pub struct Settings {
     pub log_level: tracing::Level,
     /// Allowed, but probably not meant.
     pub warnings: Vec<String>,
+    /// Unsafe, so `check` fails. Start-up only warns, since an earlier release ran with it.
+    pub dangers: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -71,7 +75,9 @@ impl Settings {
             log_json: reader.choice("log.format", [("text", false), ("json", true)]),
             log_level: reader.required("log.level", parse_level).unwrap_or(tracing::Level::INFO),
             warnings,
+            dangers: Vec::new(),
         };
+        settings.note_ignored_options();
         for key in std::mem::take(&mut reader.blank_files) {
             match key {
                 // With no ERP, a customer whom it has dropped would get in.
@@ -85,6 +91,20 @@ impl Settings {
         }
         let problems = reader.finish();
         if problems.is_empty() { Ok(settings) } else { Err(SettingsError(problems)) }
+    }
+
+    fn note_ignored_options(&mut self) {
+        let mut urls = vec![("database.url", &self.database.url)];
+        if let Some(ErpUrl::Native(url)) = &self.erp.url {
+            urls.push(("erp.url", url));
+        }
+        for (key, url) in urls {
+            for option in url.ignored_options() {
+                let list =
+                    if option.is_about_tls() { &mut self.dangers } else { &mut self.warnings };
+                list.push(format!("{key}: {}", option.describe()));
+            }
+        }
     }
 
     /// Every `host:port` that a login may send a browser to. `*` is any port.

@@ -1,35 +1,47 @@
 //! The settings for what Anteroom talks to: its database and the ERP.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::postgres_url::{IgnoredOption, PostgresUrl};
 use super::reader::Reader;
+#[cfg(feature = "odbc")]
 use crate::model::Secret;
 use crate::model::erp_query::{ErpQuery, QueryKind};
 
 #[derive(Clone)]
 pub enum DatabaseUrl {
     Sqlite(PathBuf),
-    Postgres(Secret),
+    Postgres(Arc<PostgresUrl>),
 }
 
 impl DatabaseUrl {
     /// Problems never quote the URL: it may hold a password.
-    fn parse(url: &str) -> Result<Self, &'static str> {
+    fn parse(url: &str, other_forms: &str) -> Result<Self, String> {
         if let Some(rest) = url.strip_prefix("sqlite:") {
             let path =
                 rest.strip_prefix("//").unwrap_or(rest).split('?').next().unwrap_or_default();
             return match path {
-                "" | ":memory:" => Err("SQLite needs the path of a file"),
+                "" | ":memory:" => Err("SQLite needs the path of a file".into()),
                 path => Ok(Self::Sqlite(path.into())),
             };
         }
         match url::Url::parse(url) {
             Ok(parsed) if matches!(parsed.scheme(), "postgres" | "postgresql") => {
-                Ok(Self::Postgres(Secret::new(url)))
+                Ok(Self::Postgres(PostgresUrl::parse(&parsed)?.into()))
             }
-            _ => Err("expected sqlite://PATH or postgres://USER:PASSWORD@HOST/NAME, \
-                      with special characters in the password percent-encoded"),
+            _ => Err(format!(
+                "expected sqlite://PATH or postgres://USER:PASSWORD@HOST/NAME, \
+                 with special characters in the password percent-encoded{other_forms}"
+            )),
+        }
+    }
+
+    pub(super) fn ignored_options(&self) -> &[IgnoredOption] {
+        match self {
+            Self::Sqlite(_) => &[],
+            Self::Postgres(url) => &url.ignored,
         }
     }
 }
@@ -41,7 +53,7 @@ pub struct DatabaseSettings {
 
 impl DatabaseSettings {
     pub(super) fn read(reader: &mut Reader) -> Self {
-        let url = reader.required("database.url", DatabaseUrl::parse);
+        let url = reader.required("database.url", |url| DatabaseUrl::parse(url, ""));
         Self {
             url: url.unwrap_or(DatabaseUrl::Sqlite(PathBuf::new())),
             max_connections: reader.number("database.max_connections", 2..=500),
@@ -51,7 +63,7 @@ impl DatabaseSettings {
 
 #[derive(Clone)]
 pub enum ErpUrl {
-    Sqlx(DatabaseUrl),
+    Native(DatabaseUrl),
     #[cfg(feature = "odbc")]
     Odbc(Secret),
 }
@@ -63,9 +75,7 @@ impl ErpUrl {
             Some(connection_string) => Ok(Self::Odbc(Secret::new(connection_string))),
             #[cfg(not(feature = "odbc"))]
             Some(_) => Err("this build has no ODBC driver; build it with `--features odbc`".into()),
-            None => DatabaseUrl::parse(url)
-                .map(Self::Sqlx)
-                .map_err(|problem| format!("{problem}; or odbc:CONNECTION STRING")),
+            None => DatabaseUrl::parse(url, "; or odbc:CONNECTION STRING").map(Self::Native),
         }
     }
 }

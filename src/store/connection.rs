@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::postgres::PgConnectOptions;
+use futures_util::TryStreamExt;
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{AssertSqlSafe, ConnectOptions, Executor, PgConnection, SqlSafeStr, SqliteConnection};
+use sqlx::{AssertSqlSafe, ConnectOptions, Executor, SqlSafeStr, SqliteConnection};
 use tokio::time::timeout;
 
 use super::Result;
@@ -13,22 +13,31 @@ use super::sql::{Sql, sql};
 use super::value::{Row, Value};
 use crate::model::error::Fault;
 use crate::runtime::pool::{Pool, Turn};
+use crate::runtime::postgres::{self, Postgres};
+use crate::settings::PostgresUrl;
 
 const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Our row locks are written for this level, whatever the server's default. Without the limits, a
+/// replica that vanishes mid-transaction would hold its locks until TCP gives up.
+const BEGIN_ON_POSTGRES: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; \
+    SET LOCAL idle_in_transaction_session_timeout = '15s'; SET LOCAL lock_timeout = '8s'";
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {
     #[error("no answer within 10 s")]
     Silence,
     #[error(transparent)]
-    Driver(#[from] sqlx::Error),
+    Sqlite(#[from] sqlx::Error),
+    #[error(transparent)]
+    Postgres(#[from] postgres::Error),
 }
 
 /// A server that has gone silent must become an error, not a login that hangs.
 pub(super) async fn patiently<T>(
-    work: impl Future<Output = sqlx::Result<T>>,
+    work: impl Future<Output = Result<T, impl Into<postgres::Error>>>,
 ) -> Result<T, Failure> {
-    Ok(timeout(PATIENCE, work).await.map_err(|_| Failure::Silence)??)
+    Ok(timeout(PATIENCE, work).await.map_err(|_| Failure::Silence)?.map_err(Into::into)?)
 }
 
 impl From<Failure> for Fault {
@@ -39,18 +48,24 @@ impl From<Failure> for Fault {
 
 impl From<sqlx::Error> for Fault {
     fn from(error: sqlx::Error) -> Self {
-        Failure::Driver(error).into()
+        Self::of("database", error)
+    }
+}
+
+impl From<tokio_postgres::Error> for Fault {
+    fn from(error: tokio_postgres::Error) -> Self {
+        Self::of("database", postgres::Error::from(error))
     }
 }
 
 pub(super) enum Target {
-    Sqlite(SqliteConnectOptions),
-    Postgres(PgConnectOptions),
+    Sqlite(Box<SqliteConnectOptions>),
+    Postgres(Arc<PostgresUrl>),
 }
 
 enum Connection {
     Sqlite(SqliteConnection),
-    Postgres(PgConnection),
+    Postgres(Postgres),
 }
 
 #[derive(Default)]
@@ -59,55 +74,57 @@ pub(super) struct Reply {
     pub rows_changed: u64,
 }
 
-macro_rules! run_on {
-    ($connection:expr, $sql:expr, $text:expr, $row:path) => {
-        async {
-            let text = AssertSqlSafe($text).into_sql_str();
-            let query = $sql.values.iter().fold(
-                sqlx::query(text).persistent($sql.worth_caching),
-                |query, value| match value {
-                    Value::Int(value) => query.bind(value),
-                    Value::Bool(value) => query.bind(value),
-                    Value::Text(value) => query.bind(value),
-                    Value::Bytes(value) => query.bind(value),
-                },
-            );
-            let (mut results, mut reply) = ($connection.fetch_many(query), Reply::default());
-            while let Some(result) = futures_util::TryStreamExt::try_next(&mut results).await? {
-                match result {
-                    sqlx::Either::Left(done) => reply.rows_changed += done.rows_affected(),
-                    sqlx::Either::Right(row) => reply.rows.push($row(row)),
-                }
-            }
-            Ok(reply)
-        }
-    };
-}
-
 impl Connection {
     async fn open(target: &Target) -> Result<Self, Failure> {
-        match target {
-            Target::Sqlite(options) => Ok(Self::Sqlite(options.connect().await?)),
-            Target::Postgres(options) => {
-                let mut connection = patiently(options.connect()).await?;
-                // Or a replica that vanishes mid-transaction would hold its locks until TCP gives up.
-                let limits =
-                    "SET idle_in_transaction_session_timeout = '15s'; SET lock_timeout = '8s'";
-                patiently(connection.execute(limits)).await?;
-                Ok(Self::Postgres(connection))
-            }
-        }
+        Ok(match target {
+            Target::Sqlite(options) => Self::Sqlite(options.connect().await?),
+            Target::Postgres(url) => Self::Postgres(patiently(Postgres::connect(url)).await?),
+        })
     }
 
     async fn run(&mut self, sql: &Sql, row_lock: &str) -> Result<Reply, Failure> {
         match self {
-            Self::Sqlite(sqlite) => run_on!(sqlite, sql, sql.text_for_sqlite(), Row::Sqlite).await,
-            Self::Postgres(postgres) => {
-                patiently(run_on!(postgres, sql, [&sql.text, row_lock].concat(), Row::Postgres))
-                    .await
-            }
+            Self::Sqlite(sqlite) => Ok(run_on_sqlite(sqlite, sql).await?),
+            Self::Postgres(postgres) => patiently(run_on_postgres(postgres, sql, row_lock)).await,
         }
     }
+}
+
+async fn run_on_sqlite(sqlite: &mut SqliteConnection, sql: &Sql) -> sqlx::Result<Reply> {
+    let text = AssertSqlSafe(sql.text_for_sqlite()).into_sql_str();
+    let query = sqlx::query(text).persistent(sql.worth_caching);
+    let query = sql.values.iter().fold(query, |query, value| match value {
+        Value::Int(value) => query.bind(value),
+        Value::Bool(value) => query.bind(value),
+        Value::Text(value) => query.bind(value),
+        Value::Bytes(value) => query.bind(value),
+    });
+    let (mut results, mut reply) = (sqlite.fetch_many(query), Reply::default());
+    while let Some(result) = results.try_next().await? {
+        match result {
+            sqlx::Either::Left(done) => reply.rows_changed += done.rows_affected(),
+            sqlx::Either::Right(row) => reply.rows.push(Row::Sqlite(row)),
+        }
+    }
+    Ok(reply)
+}
+
+async fn run_on_postgres(
+    postgres: &Postgres,
+    sql: &Sql,
+    row_lock: &str,
+) -> Result<Reply, postgres::Error> {
+    // Only the simple protocol takes several statements at once.
+    if sql.text == BEGIN_ON_POSTGRES {
+        postgres.client.batch_execute(BEGIN_ON_POSTGRES).await?;
+        return Ok(Reply::default());
+    }
+    let (text, values) =
+        ([&sql.text, row_lock].concat(), sql.values.iter().map(Value::for_postgres));
+    let mut results =
+        std::pin::pin!(postgres.query(&text, values.collect(), sql.worth_caching).await?);
+    let rows = results.as_mut().map_ok(Row::Postgres).try_collect().await?;
+    Ok(Reply { rows, rows_changed: results.rows_affected().unwrap_or(0) })
 }
 
 /// Connections to one target.
@@ -144,7 +161,7 @@ impl Connections {
         let begin = sql!(match self.target {
             // A deferred transaction that reads and then writes fails at once under contention.
             Target::Sqlite(_) => "BEGIN IMMEDIATE",
-            Target::Postgres(_) => "BEGIN",
+            Target::Postgres(_) => BEGIN_ON_POSTGRES,
         });
         let (_, turn, connection) = Box::pin(self.start_with(&begin)).await?;
         Ok(Db(Link::Transaction(Some(Box::new((turn, connection))))))
@@ -152,10 +169,10 @@ impl Connections {
 
     pub async fn close(&self) {
         for connection in self.pool.drain() {
-            let _ = match connection {
-                Connection::Sqlite(sqlite) => sqlx::Connection::close(sqlite).await,
-                Connection::Postgres(postgres) => sqlx::Connection::close(postgres).await,
-            };
+            match connection {
+                Connection::Sqlite(sqlite) => drop(sqlx::Connection::close(sqlite).await),
+                Connection::Postgres(postgres) => postgres.close().await,
+            }
         }
     }
 }

@@ -18,6 +18,7 @@ mod flows;
 mod messages;
 mod open;
 mod outbox;
+mod postgres_schema;
 mod recovery_links;
 mod search;
 mod sessions;

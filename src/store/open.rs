@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::postgres::PgConnectOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, Executor};
 
 use super::connection::{Connections, Target, patiently};
-use super::{Result, Store, files};
+use super::{Result, Store, files, postgres_schema};
+use crate::model::Clock;
 use crate::model::error::Fault;
-use crate::model::{Clock, Secret};
-use crate::settings::{DatabaseSettings, DatabaseUrl};
+use crate::runtime::postgres::Postgres;
+use crate::settings::{DatabaseSettings, DatabaseUrl, PostgresUrl};
 
 static SQLITE: Migrator = sqlx::migrate!("migrations/sqlite");
 static POSTGRES: Migrator = sqlx::migrate!("migrations/postgres");
@@ -30,11 +30,9 @@ impl Store {
                 _ => std::path::absolute(path).as_ref().unwrap_or(path).display().to_string(),
             },
             DatabaseUrl::Postgres(url) => {
-                let options = postgres_options(url)?;
-                let mut connection = patiently(options.connect()).await?;
-                let ask = sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NOT NULL");
-                let has_tables: bool = patiently(ask.fetch_one(&mut connection)).await?;
-                connection.close().await?;
+                let postgres = patiently(Postgres::connect(url)).await?;
+                let has_tables = postgres_schema::exists(&postgres.client).await?;
+                postgres.close().await;
                 if has_tables {
                     return Ok(());
                 }
@@ -59,15 +57,14 @@ impl Store {
                 let reading =
                     options.clone().pragma("query_only", "on").pragma("cache_size", "-256");
                 (
-                    Connections::new(Target::Sqlite(reading), settings.max_connections),
-                    Connections::new(Target::Sqlite(options), 1),
+                    Connections::new(Target::Sqlite(reading.into()), settings.max_connections),
+                    Connections::new(Target::Sqlite(options.into()), 1),
                 )
             }
             DatabaseUrl::Postgres(url) => {
-                let shared = Connections::new(
-                    Target::Postgres(prepare_postgres(url).await?),
-                    settings.max_connections,
-                );
+                prepare_postgres(url).await?;
+                let shared =
+                    Connections::new(Target::Postgres(Arc::clone(url)), settings.max_connections);
                 (Arc::clone(&shared), shared)
             }
         };
@@ -103,19 +100,14 @@ async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
     Ok(options)
 }
 
-fn postgres_options(url: &Secret) -> Result<PgConnectOptions> {
-    Ok(url.expose().parse::<PgConnectOptions>()?.disable_statement_logging())
+async fn prepare_postgres(url: &PostgresUrl) -> Result<()> {
+    let postgres = patiently(Postgres::connect(url)).await?;
+    let migrated = postgres_schema::migrate(&postgres.client, &POSTGRES).await;
+    postgres.close().await;
+    migrated
 }
 
-async fn prepare_postgres(url: &Secret) -> Result<PgConnectOptions> {
-    let options = postgres_options(url)?;
-    let mut connection = patiently(options.connect()).await?;
-    POSTGRES.run_direct(None, &mut connection, false).await.map_err(migration_fault)?;
-    connection.close().await?;
-    Ok(options)
-}
-
-fn migration_fault(error: MigrateError) -> Fault {
+pub(super) fn migration_fault(error: MigrateError) -> Fault {
     match error {
         MigrateError::VersionMissing(version) => Fault(format!(
             "database: it has schema version {version}, from a newer release of Anteroom, \

@@ -2,8 +2,8 @@
 
 use ipnet::IpNet;
 use sqlx::Row as _;
-use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
+use tokio_postgres::types::Type;
 use uuid::Uuid;
 
 use super::Result;
@@ -12,6 +12,7 @@ use crate::model::{
     AccountId, Action, AddressKind, AddressNumber, DeactivationCause, FlowId, Proofs, SessionId,
     Time, TokenHash, Uid, UserId, UserKey,
 };
+use crate::runtime::postgres::Parameter;
 
 /// A NULL keeps its type, which PostgreSQL insists on.
 #[derive(Clone)]
@@ -20,6 +21,17 @@ pub(super) enum Value {
     Bool(Option<bool>),
     Text(Option<String>),
     Bytes(Option<Vec<u8>>),
+}
+
+impl Value {
+    pub fn for_postgres(&self) -> Parameter<'_> {
+        match self {
+            Self::Int(value) => (value, Type::INT8),
+            Self::Bool(value) => (value, Type::BOOL),
+            Self::Text(value) => (value, Type::TEXT),
+            Self::Bytes(value) => (value, Type::BYTEA),
+        }
+    }
 }
 
 pub(super) trait Bind {
@@ -96,7 +108,7 @@ const fn cause_name(cause: DeactivationCause) -> &'static str {
 
 pub(super) enum Row {
     Sqlite(SqliteRow),
-    Postgres(PgRow),
+    Postgres(tokio_postgres::Row),
 }
 
 pub(super) trait Column: Sized {

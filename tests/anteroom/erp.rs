@@ -123,6 +123,14 @@ async fn padding_nulls_accents_repeats_and_column_case_are_all_read(driver: Driv
     ]);
     assert_eq!(ship_tos, expected);
     assert_eq!(shown["addresses"][1]["city"], "Querétaro");
+
+    for decimal in ["0", "10000", "20000.5", "-0.25", "0.00012", "123456789012"] {
+        let rows = format!(
+            "SELECT 7 AS address_number, 4200 AS billing_number, CAST({decimal} AS NUMERIC) AS name"
+        );
+        rig.shipping(&rows).await.session_of("ada").await;
+        assert_eq!(app.run("account show AB-10000002").await["addresses"][2]["name"], decimal);
+    }
 }
 
 async fn only_a_real_placeholder_is_bound(driver: Driver) {

@@ -39,6 +39,8 @@ mod outages;
 mod pages;
 mod passwords;
 mod pipeline;
+mod postgres_sites;
+mod postgres_urls;
 mod proxies;
 mod proxy_examples;
 mod recovery;

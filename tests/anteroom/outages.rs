@@ -55,11 +55,7 @@ async fn the_database_goes_away_and_comes_back() {
 #[ignore = "needs PostgreSQL"]
 async fn postgres_turns_read_only_and_back() {
     let mut site = Site::new(Engine::Postgres).await;
-    let name = format!("read_only_{:x}", getrandom::u64().unwrap());
-    site.store.rows(&format!("CREATE DATABASE {name}")).await;
-    let mut url = url::Url::parse(&site.store.url).unwrap();
-    url.set_path(&name);
-    url.set_query(None);
+    let (name, url) = crate::postgres_sites::database(&site.store, "").await;
     let server = site.set("database.url", url.as_str()).serve().await;
     site.run("user add ada --account AB-10000001 --password-stdin");
 

@@ -46,7 +46,9 @@ impl Setup {
             password.iterations = 1
             throttle.failures_per_minute = 0
             "#,
-            self.store.url, self.erp.url, self.smtp.port
+            self.store.url_for_anteroom(),
+            self.erp.url_for_anteroom(),
+            self.smtp.port
         )
     }
 }

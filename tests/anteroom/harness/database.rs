@@ -5,7 +5,7 @@ use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row};
 use tempfile::TempDir;
 
-use super::{assert_lacks, holding};
+use super::{Bouncer, assert_lacks, holding};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {
@@ -16,6 +16,8 @@ pub enum Engine {
 pub struct Database {
     pub engine: Engine,
     pub url: String,
+    /// With `TEST_THROUGH_PGBOUNCER`, what Anteroom reaches it through.
+    bouncer: Option<Bouncer>,
     /// Kept, since signing in to PostgreSQL takes longer than most tests.
     postgres: tokio::sync::Mutex<Option<PgConnection>>,
     _folder: TempDir,
@@ -33,11 +35,19 @@ impl Database {
                 format!("{server}?options=-csearch_path%3D{schema}")
             }
         };
-        let database = Self { engine, url, postgres: Default::default(), _folder: folder };
+        let mut database =
+            Self { engine, url, bouncer: None, postgres: Default::default(), _folder: folder };
         if engine == Engine::Postgres {
             database.rows(&format!("CREATE SCHEMA {schema}")).await;
+            if std::env::var_os("TEST_THROUGH_PGBOUNCER").is_some() {
+                database.bouncer = Some(Bouncer::before(&database.url, 20).await);
+            }
         }
         database
+    }
+
+    pub fn url_for_anteroom(&self) -> &str {
+        self.bouncer.as_ref().map_or(&self.url, |bouncer| &bouncer.url)
     }
 
     pub async fn sample_erp(engine: Engine) -> Self {

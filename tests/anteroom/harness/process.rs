@@ -75,7 +75,7 @@ impl Site {
     pub fn command_of(&self, binary: &str, line: &str) -> Command {
         let mut command = Command::new(binary);
         command.current_dir(&self.folder).envs(self.variables.clone());
-        command.args(line.split(' ')).args(["--config", "anteroom.toml"]);
+        command.args(line.split(' ')).arg("--config").arg(self.folder.path().join("anteroom.toml"));
         command
     }
 

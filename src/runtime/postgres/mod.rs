@@ -1,0 +1,146 @@
+//! A connection to PostgreSQL, for the store and for the ERP.
+//!
+//! Behind a pooler, each transaction may run in another session, which other programs use too.
+//! So nothing is set for a session, and statements are kept only where the session is our own.
+
+mod passfile;
+mod transport;
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio_postgres::types::{ToSql, Type};
+use tokio_postgres::{Client, Config, NoTls, RowStream, Statement};
+use tokio_util::task::AbortOnDropHandle;
+
+use crate::settings::{PostgresUrl, SslMode};
+
+pub type Parameter<'a> = (&'a (dyn ToSql + Sync), Type);
+
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    /// The SQLSTATE, if the server itself reported it.
+    pub state: Option<String>,
+    pub message: String,
+}
+
+impl From<String> for Error {
+    fn from(message: String) -> Self {
+        Self { state: None, message }
+    }
+}
+
+impl From<tokio_postgres::Error> for Error {
+    fn from(error: tokio_postgres::Error) -> Self {
+        match (error.as_db_error(), std::error::Error::source(&error)) {
+            // Without its detail, which may quote a row.
+            (Some(reported), _) => Self {
+                state: Some(reported.code().code().into()),
+                message: reported.message().into(),
+            },
+            (None, Some(cause)) => format!("{error}: {cause}").into(),
+            (None, None) => error.to_string().into(),
+        }
+    }
+}
+
+pub struct Postgres {
+    pub client: Client,
+    kept: Mutex<HashMap<String, Statement>>,
+    /// 0 behind a pooler.
+    capacity: usize,
+    /// Dropping it closes the socket, even if the server is silent.
+    traffic: AbortOnDropHandle<Result<(), tokio_postgres::Error>>,
+}
+
+impl Postgres {
+    pub async fn connect(url: &PostgresUrl) -> Result<Self, Error> {
+        let (first, second) = match url.sslmode {
+            SslMode::Allow => (SslMode::Disable, Some(SslMode::Require)),
+            SslMode::Prefer => (SslMode::Prefer, Some(SslMode::Disable)),
+            mode => (mode, None),
+        };
+        let mut postgres = match (Self::sign_on(url, first).await, second) {
+            // Such a refusal comes before any password is sent.
+            (Err(refusal), Some(second)) if refusal.message.contains("pg_hba.conf") => {
+                let result = Self::sign_on(url, second).await;
+                result.map_err(|error| if error.state.is_some() { error } else { refusal })
+            }
+            (result, _) => result,
+        }?;
+        if postgres.has_own_session().await? {
+            postgres.capacity = url.statement_cache_capacity;
+        }
+        Ok(postgres)
+    }
+
+    async fn sign_on(url: &PostgresUrl, mode: SslMode) -> Result<Self, Error> {
+        let mut config = Config::new();
+        config
+            .ssl_mode(tokio_postgres::config::SslMode::Disable)
+            .user(&url.user)
+            .dbname(&url.dbname);
+        // An empty one gets the server's own refusal, which counts as a try.
+        config.password(
+            url.password.clone().or_else(|| passfile::find(url)).unwrap_or_default().expose(),
+        );
+        if !url.options.is_empty() {
+            config.options(url.options.trim_start());
+        }
+        if let Some(name) = &url.application_name {
+            config.application_name(name);
+        }
+        let (client, traffic) =
+            config.connect_raw(transport::open(url, mode).await?, NoTls).await?;
+        let traffic = AbortOnDropHandle::new(tokio::spawn(traffic));
+        Ok(Self { client, kept: Mutex::default(), capacity: 0, traffic })
+    }
+
+    /// A pooler greets us with a process id that it made up. The driver shows that id only in a
+    /// request to cancel, so one is written to memory.
+    async fn has_own_session(&self) -> Result<bool, Error> {
+        let mut request = std::io::Cursor::new(Vec::new());
+        self.client.cancel_token().cancel_query_raw(&mut request, NoTls).await?;
+        let actual = self.client.query_typed_one("SELECT pg_backend_pid()", &[]).await?;
+        Ok(request.get_ref().get(8..12) == Some(&actual.try_get::<_, i32>(0)?.to_be_bytes()))
+    }
+
+    /// One trip, once a statement has been kept or if it will not be.
+    pub async fn query(
+        &self,
+        sql: &str,
+        parameters: Vec<Parameter<'_>>,
+        worth_keeping: bool,
+    ) -> Result<RowStream, Error> {
+        if self.capacity == 0 || !worth_keeping {
+            return Ok(self.client.query_typed_raw(sql, parameters).await?);
+        }
+        let (values, types): (Vec<_>, Vec<_>) = parameters.into_iter().unzip();
+        let statement = self.prepare(sql, &types).await?;
+        Ok(self.client.query_raw(&statement, values).await?)
+    }
+
+    /// Behind a pooler, use it and drop it within one transaction.
+    pub async fn prepare(&self, sql: &str, types: &[Type]) -> Result<Statement, Error> {
+        if let Some(statement) = self.kept.lock().get(sql) {
+            return Ok(statement.clone());
+        }
+        let statement = self.client.prepare_typed(sql, types).await?;
+        if self.capacity > 0 {
+            let mut kept = self.kept.lock();
+            if kept.len() == self.capacity {
+                kept.clear();
+            }
+            kept.insert(sql.into(), statement.clone());
+        }
+        Ok(statement)
+    }
+
+    /// Says goodbye, or the server would log a lost client.
+    pub async fn close(self) {
+        drop(self.client);
+        let _ = tokio::time::timeout(Duration::from_secs(1), self.traffic).await;
+    }
+}

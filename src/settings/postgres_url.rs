@@ -1,0 +1,204 @@
+//! A PostgreSQL URL, read as libpq reads it: its options, then its parts, then `PG…` variables.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::path::Path;
+
+use percent_encoding::percent_decode_str;
+use url::Url;
+
+use crate::model::Secret;
+
+/// Each option, the variable that stands in for it, and its other spellings.
+const OPTIONS: [(&str, &str, &[&str]); 14] = [
+    ("host", "PGHOST", &[]),
+    ("hostaddr", "PGHOSTADDR", &[]),
+    ("port", "PGPORT", &[]),
+    ("dbname", "PGDATABASE", &[]),
+    ("user", "PGUSER", &[]),
+    ("password", "PGPASSWORD", &[]),
+    ("passfile", "PGPASSFILE", &[]),
+    ("options", "PGOPTIONS", &[]),
+    ("application_name", "PGAPPNAME", &[]),
+    ("sslmode", "PGSSLMODE", &["ssl-mode"]),
+    ("sslrootcert", "PGSSLROOTCERT", &["ssl-root-cert", "ssl-ca"]),
+    ("sslcert", "PGSSLCERT", &["ssl-cert"]),
+    ("sslkey", "PGSSLKEY", &["ssl-key"]),
+    ("statement-cache-capacity", "", &[]),
+];
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum SslMode {
+    Disable,
+    Allow,
+    Prefer,
+    Require,
+    VerifyCa,
+    VerifyFull,
+}
+
+#[derive(Clone)]
+pub struct PostgresUrl {
+    /// A name, an address, or the folder of a socket.
+    pub host: String,
+    pub hostaddr: Option<IpAddr>,
+    pub port: u16,
+    pub dbname: String,
+    pub user: String,
+    pub password: Option<Secret>,
+    pub passfile: Option<String>,
+    pub options: String,
+    pub application_name: Option<String>,
+    pub sslmode: SslMode,
+    /// These three are each a path, or PEM itself. No roots mean the system's.
+    pub sslrootcert: Option<String>,
+    pub sslcert: Option<String>,
+    pub sslkey: Option<Secret>,
+    pub statement_cache_capacity: usize,
+    pub ignored: Vec<IgnoredOption>,
+}
+
+#[derive(Clone)]
+pub struct IgnoredOption(String);
+
+impl IgnoredOption {
+    /// Whoever wrote such an option believes that the connection is safer than it is.
+    pub fn is_about_tls(&self) -> bool {
+        let name = self.0.to_ascii_lowercase();
+        ["ssl", "tls", "cert"].iter().any(|part| name.contains(part))
+            || self.nearest().is_some_and(|meant| meant.starts_with("ssl"))
+    }
+
+    fn nearest(&self) -> Option<&'static str> {
+        let name = self.0.to_ascii_lowercase();
+        let distances =
+            OPTIONS.iter().map(|(it, ..)| (strsim::damerau_levenshtein(&name, it), *it));
+        distances.min().filter(|(distance, _)| *distance <= 2).map(|(_, known)| known)
+    }
+
+    pub fn describe(&self) -> String {
+        // Anything else may be the tail of a password that was not escaped.
+        let is_name = self.0.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-. ".contains(&b));
+        let option = if is_name { format!("the option {}", self.0) } else { "an option".into() };
+        let hint = self.nearest().map(|it| format!("; did you mean {it}?")).unwrap_or_default();
+        format!("{option} is not understood, and has no effect{hint}")
+    }
+}
+
+struct Given(HashMap<&'static str, String>);
+
+impl Given {
+    fn read(url: &Url) -> (Self, Vec<IgnoredOption>) {
+        let from_variables = OPTIONS
+            .iter()
+            .filter_map(|(name, variable, _)| Some((*name, std::env::var(variable).ok()?)));
+        let mut given: HashMap<_, _> = from_variables.collect();
+        let port = url.port().map(|port| port.to_string()).unwrap_or_default();
+        let parts = [
+            ("host", url.host_str().unwrap_or_default().trim_matches(['[', ']'])),
+            ("port", &port),
+            ("user", url.username()),
+            ("password", url.password().unwrap_or_default()),
+            ("dbname", url.path().trim_start_matches('/')),
+        ];
+        for (name, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
+            given.insert(name, percent_decode_str(part).decode_utf8_lossy().into());
+        }
+        let mut ignored = Vec::new();
+        for (key, value) in url.query_pairs() {
+            let setting = key.strip_prefix("options[").and_then(|rest| rest.strip_suffix(']'));
+            let known =
+                OPTIONS.iter().find(|(name, _, also)| *name == key || also.contains(&&*key));
+            match (known, setting) {
+                (Some(("options", ..)), _) => {
+                    given.entry("options").or_default().extend([" ", &value]);
+                }
+                (Some((name, ..)), _) => drop(given.insert(name, value.into())),
+                (None, Some(setting)) => {
+                    let value = value.replace('\\', r"\\").replace(' ', r"\ ");
+                    given.entry("options").or_default().extend([" -c ", setting, "=", &value]);
+                }
+                _ if key == "ssl" && value == "true" => {
+                    drop(given.insert("sslmode", "require".into()))
+                }
+                _ => ignored.push(IgnoredOption(key.into())),
+            }
+        }
+        given.retain(|_, value| !value.is_empty());
+        (Self(given), ignored)
+    }
+
+    fn text(&self, name: &str) -> Option<String> {
+        self.0.get(name).cloned()
+    }
+
+    fn parsed<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>, String> {
+        let parse = |text: &String| text.parse().map_err(|_| format!("its {name} cannot be read"));
+        self.0.get(name).map(parse).transpose()
+    }
+
+    fn tls(&self) -> Result<(SslMode, Option<String>), String> {
+        use SslMode::{Allow, Disable, Prefer, Require, VerifyCa, VerifyFull};
+        let at_home = std::env::home_dir().map(|home| home.join(".postgresql/root.crt"));
+        let at_home = at_home.filter(|file| file.exists()).map(|file| file.display().to_string());
+        let roots = self.text("sslrootcert").or(at_home);
+        let mode = self.text("sslmode").map(|mode| mode.to_ascii_lowercase());
+        let mode = match (mode.as_deref(), roots.as_deref()) {
+            (None | Some("verify-full"), Some("system")) => return Ok((VerifyFull, None)),
+            (_, Some("system")) => {
+                return Err("sslrootcert=system needs sslmode=verify-full".into());
+            }
+            (Some("disable"), _) => Disable,
+            (Some("allow"), _) => Allow,
+            (None | Some("prefer"), _) => Prefer,
+            (Some("require"), None) => Require,
+            (Some("require" | "verify-ca"), _) => VerifyCa,
+            (Some("verify-full"), _) => VerifyFull,
+            _ => {
+                let modes = "disable, allow, prefer, require, verify-ca and verify-full";
+                return Err(format!("sslmode is one of {modes}"));
+            }
+        };
+        Ok((mode, roots))
+    }
+}
+
+impl PostgresUrl {
+    /// Problems never quote a value: it may be a password.
+    pub(super) fn parse(url: &Url) -> Result<Self, String> {
+        let (given, ignored) = Given::read(url);
+        let port = given.parsed("port")?.unwrap_or(5432);
+        let user =
+            given.text("user").or_else(|| whoami::username().ok()).ok_or("it names no user")?;
+        let (sslmode, sslrootcert) = given.tls()?;
+        if given.text("sslcert").is_some() != given.text("sslkey").is_some() {
+            return Err("sslcert and sslkey need each other".into());
+        }
+        Ok(Self {
+            host: given.text("host").unwrap_or_else(|| local_host(port)),
+            hostaddr: given.parsed("hostaddr")?,
+            dbname: given.text("dbname").unwrap_or_else(|| user.clone()),
+            password: given.text("password").map(Secret::new),
+            passfile: given.text("passfile"),
+            options: given.text("options").unwrap_or_default(),
+            application_name: given.text("application_name"),
+            sslcert: given.text("sslcert"),
+            sslkey: given.text("sslkey").map(Secret::new),
+            statement_cache_capacity: given.parsed("statement-cache-capacity")?.unwrap_or(200),
+            port,
+            user,
+            sslmode,
+            sslrootcert,
+            ignored,
+        })
+    }
+}
+
+fn local_host(port: u16) -> String {
+    let has_socket = |folder: &&str| Path::new(folder).join(format!(".s.PGSQL.{port}")).exists();
+    ["/var/run/postgresql", "/private/tmp", "/tmp"]
+        .into_iter()
+        .find(has_socket)
+        .unwrap_or("localhost")
+        .into()
+}
