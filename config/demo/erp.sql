@@ -1,10 +1,11 @@
 -- An invented company's corner of a JD Edwards database, for the demo and the tests.
 -- It loads into SQLite and PostgreSQL. Like the real thing, it keeps numbers as floats and pads its text.
 
--- Address book. ABAN81 to ABAN84 are related addresses; ABEFTB picks the street address in force.
+-- Address book. ABAN81 to ABAN84 and ABAN86 are related addresses; ABEFTB picks the street address in force.
 CREATE TABLE F0101 (
     ABAN8 FLOAT PRIMARY KEY, ABAT1 CHAR(3), ABALPH CHAR(40), ABEFTB NUMERIC(6) DEFAULT 0,
-    ABAN81 FLOAT, ABAN82 FLOAT DEFAULT 0, ABAN83 FLOAT DEFAULT 0, ABAN84 FLOAT DEFAULT 0
+    ABAN81 FLOAT, ABAN82 FLOAT DEFAULT 0, ABAN83 FLOAT DEFAULT 0, ABAN84 FLOAT DEFAULT 0,
+    ABAN86 FLOAT DEFAULT 0
 );
 INSERT INTO F0101 (ABAN8, ABAT1, ABAN81, ABALPH) VALUES
     (4100,     'C  ', 4100,     'Quarry Lane Hardware      '),
@@ -21,8 +22,14 @@ INSERT INTO F0101 (ABAN8, ABAT1, ABAN81, ABALPH) VALUES
     (4610,     'C  ', 4610,     'Orphan Outlet, payables   '),
     (4700,     'C  ', 4700,     'Garbled Goods             '),
     (4710,     'C  ', 4700.5,   'Garbled Goods, dock       '),
+    (4800,     'C  ', 4800,     'Alder Lumber              '),
+    (4801,     'C  ', 4801,     'Alder, sold yard          '),
+    (4802,     'C  ', 4802,     'Alder, sold yard''s shop   '),
+    (4803,     'C  ', 4803,     'Alder, planned yard       '),
+    (4804,     'C  ', 4804,     'Alder, Eugene yard        '),
     (80012345, 'C  ', 80012345, 'D''Arcy & Daughters       ');
 UPDATE F0101 SET ABAN82 = 4220 WHERE ABAN8 = 4221;
+UPDATE F0101 SET ABAN86 = 4800 WHERE ABAN8 = 4804;
 UPDATE F0101 SET ABEFTB = 125182 WHERE ABAN8 = 4211;
 
 -- Customer master, a row per company. AIBADT: B bills, S ships, X does both.
@@ -39,15 +46,23 @@ INSERT INTO F03012 (AIAN8, AIBADT, AICUSTS) VALUES
     (4500, 'B', '0'),
     (4600, 'S', '0'), (4610, 'B', '1'),
     (4700, 'B', '0'), (4710, 'S', '0'),
+    (4800, 'B', '0'), (4801, 'X', '0'), (4802, 'X', '0'), (4803, 'X', '0'), (4804, 'S', '0'),
     (80012345, 'X', NULL);
 INSERT INTO F03012 (AIAN8, AICO, AIBADT, AICUSTS) VALUES (4100, '00050', 'X', '0');
 UPDATE F03012 SET AIAN8R = 2 WHERE AIAN8 = 4221;
+UPDATE F03012 SET AIAN8R = 5 WHERE AIAN8 = 4804;
 
 -- Parents and children. Only the blank structure type is the customer hierarchy.
-CREATE TABLE F0150 (MAPA8 FLOAT, MAAN8 FLOAT, MAOSTP CHAR(3) DEFAULT '   ', PRIMARY KEY (MAOSTP, MAPA8, MAAN8));
+-- A link holds from MABEFD through MAEEFD (CYYDDD); 0 is no limit.
+CREATE TABLE F0150 (
+    MAPA8 FLOAT, MAAN8 FLOAT, MAOSTP CHAR(3) DEFAULT '   ', MABEFD NUMERIC(6) DEFAULT 0, MAEEFD NUMERIC(6) DEFAULT 0,
+    PRIMARY KEY (MAOSTP, MAPA8, MAAN8)
+);
 INSERT INTO F0150 (MAPA8, MAAN8) VALUES
     (4200, 4211), (4200, 4212), (4200, 4220), (4220, 4221), (4600, 4610), (4700, 4710);
 INSERT INTO F0150 (MAPA8, MAAN8, MAOSTP) VALUES (4200, 4230, 'TER');
+INSERT INTO F0150 (MAPA8, MAAN8, MABEFD, MAEEFD) VALUES
+    (4800, 4801, 0, 123181), (4801, 4802, 0, 0), (4800, 4803, 190001, 0), (4800, 4804, 98032, 189365);
 
 -- Street addresses, by the date from which each holds (CYYDDD).
 CREATE TABLE F0116 (

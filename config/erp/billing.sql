@@ -1,4 +1,30 @@
 -- The active bill-tos among the account, its children and its grandchildren.
+-- Only links of the blank structure type count, and only within their dates (0 is no limit).
+-- The casts and the list of blanks allow for copies with other padding and number types.
+WITH children AS (
+    SELECT MAAN8 AS an8 FROM F0150
+    WHERE MAPA8 = :account
+      AND (MAOSTP IN ('', ' ', '   ', (SELECT MIN(MAOSTP) FROM F0150 WHERE RTRIM(MAOSTP) = '')) OR MAOSTP IS NULL)
+      AND COALESCE(CAST(MABEFD AS DECIMAL(15)), 0) <= :today
+      AND COALESCE(NULLIF(CAST(MAEEFD AS DECIMAL(15)), 0), 999999) >= :today
+), family AS (
+    SELECT ABAN8 AS an8 FROM F0101 WHERE ABAN8 = :account
+    UNION
+    SELECT an8 FROM children
+    UNION
+    SELECT MAAN8 FROM F0150
+    WHERE MAPA8 IN (SELECT an8 FROM children)
+      AND MAOSTP IN ('', ' ', '   ', (SELECT MIN(MAOSTP) FROM F0150 WHERE RTRIM(MAOSTP) = ''))
+      AND COALESCE(CAST(MABEFD AS DECIMAL(15)), 0) <= :today
+      AND COALESCE(NULLIF(CAST(MAEEFD AS DECIMAL(15)), 0), 999999) >= :today
+    -- Apart, since an OR would keep the database from using its index here.
+    UNION
+    SELECT MAAN8 FROM F0150
+    WHERE MAPA8 IN (SELECT an8 FROM children)
+      AND MAOSTP IS NULL
+      AND COALESCE(CAST(MABEFD AS DECIMAL(15)), 0) <= :today
+      AND COALESCE(NULLIF(CAST(MAEEFD AS DECIMAL(15)), 0), 999999) >= :today
+)
 SELECT book.ABAN8 AS address_number,
        book.ABALPH AS name,
        street.ALADD1 AS line1,
@@ -10,18 +36,9 @@ SELECT book.ABAN8 AS address_number,
 FROM F03012 cust
 JOIN F0101 book ON book.ABAN8 = cust.AIAN8
 LEFT JOIN F0116 street ON street.ALAN8 = book.ABAN8 AND street.ALEFTB = book.ABEFTB
-WHERE cust.AIAN8 IN (
-        SELECT own.ABAN8 FROM F0101 own
-        WHERE own.ABAN8 = :account
-        UNION
-        SELECT child.MAAN8 FROM F0150 child
-        WHERE child.MAOSTP = '   ' AND child.MAPA8 = :account
-        UNION
-        SELECT grandchild.MAAN8 FROM F0150 child
-        JOIN F0150 grandchild ON grandchild.MAOSTP = child.MAOSTP AND grandchild.MAPA8 = child.MAAN8
-        WHERE child.MAOSTP = '   ' AND child.MAPA8 = :account)
-  AND cust.AICO = '00000'
-  AND (cust.AICUSTS IS NULL OR cust.AICUSTS <> '1')
+WHERE cust.AIAN8 IN (SELECT an8 FROM family)
+  AND (cust.AICO = '00000' OR RTRIM(CAST(cust.AICO AS CHAR(20))) IN ('00000', '0'))
+  AND (cust.AICUSTS IS NULL OR CAST(cust.AICUSTS AS CHAR(20)) NOT LIKE '1%')
   AND RTRIM(book.ABAT1) = 'C'
-  AND cust.AIBADT IN ('B', 'X')
+  AND RTRIM(cust.AIBADT) IN ('B', 'X')
 ORDER BY book.ABAN8

@@ -17,6 +17,7 @@ pub struct Overview {
     pub locked_count: i64,
     pub latest_locked: Vec<UserView>,
     pub erp: Option<ErpState>,
+    pub erp_warnings: Vec<String>,
     pub mail: Backlog,
 }
 
@@ -54,6 +55,7 @@ pub async fn overview(app: &App) -> Result<Overview> {
         locked_count,
         latest_locked: locked.into_iter().map(|user| UserView::of(app, user)).collect(),
         erp: app.erp.as_ref().map(|erp| erp.state()),
+        erp_warnings: app.erp.iter().flat_map(|erp| erp.warnings()).collect(),
         mail: db.mail_backlog().await?,
     })
 }

@@ -190,6 +190,9 @@ async fn erp(settings: &Settings, number: Option<AddressNumber>, findings: &mut 
             }
         }
     }
+    for warning in erp.warnings() {
+        findings.warn("erp", warning, Some("add the column to the copy, or to the grant"));
+    }
 }
 
 async fn mail(settings: &Settings, test_to: Option<lettre::Address>, findings: &mut Findings) {

@@ -8,12 +8,14 @@ use tokio::time::{Instant, timeout_at};
 use super::rows::ErpRow;
 use super::sign_on::{ConnectError, SignOn};
 use super::{ErpError, postgres, sqlite};
-use crate::model::erp_query::ErpQuery;
-use crate::model::{AddressNumber, Clock};
+use crate::model::Clock;
+use crate::model::erp_query::{Arguments, ErpQuery};
 use crate::runtime::pool::Pool;
 use crate::settings::{DatabaseUrl, ErpUrl};
 
 const LONGEST_WAIT_IN_TIMEOUTS: u32 = 10;
+
+type Rows = Result<Vec<ErpRow>, ErpError>;
 
 enum Connection {
     Sqlite(sqlite::Connection),
@@ -45,13 +47,21 @@ impl Connections {
         }
     }
 
+    pub async fn run(&self, query: &ErpQuery, arguments: Arguments) -> Rows {
+        self.run_expecting(query, arguments, |_| false).await?
+    }
+
+    /// An error that is expected counts as an answer, so it costs neither the connection nor a retry.
+    ///
     /// The timeout covers connecting and reading every row. It covers the wait for a connection
     /// only while no other query gets an answer, so that a burst queues and silence does not.
-    pub async fn run(
+    pub async fn run_expecting(
         &self,
         query: &ErpQuery,
-        number: AddressNumber,
-    ) -> Result<Vec<ErpRow>, ErpError> {
+        arguments: Arguments,
+        is_expected: impl Fn(&ErpError) -> bool,
+    ) -> Result<Rows, ErpError> {
+        let is_expected = &is_expected;
         let arrived = Instant::now();
         let deadline = || {
             (*self.last_answer.lock())
@@ -71,7 +81,10 @@ impl Connections {
             }
         };
         let work = |mut connection: Connection| async move {
-            Ok((connection.run(query, number).await?, connection))
+            match connection.run(query, arguments).await {
+                Err(error) if !is_expected(&error) => Err(error),
+                rows => Ok((rows, connection)),
+            }
         };
         let attempt = turn.run(self.sign_on.attempt(self.connect()), work, |_| false);
         let Ok(answer) = timeout_at(deadline(), attempt).await else {
@@ -101,16 +114,12 @@ impl Connections {
 }
 
 impl Connection {
-    async fn run(
-        &mut self,
-        query: &ErpQuery,
-        number: AddressNumber,
-    ) -> Result<Vec<ErpRow>, ErpError> {
+    async fn run(&mut self, query: &ErpQuery, arguments: Arguments) -> Rows {
         match self {
-            Self::Sqlite(sqlite) => sqlite.run(query, number).await,
-            Self::Postgres(postgres) => postgres.run(query, number).await,
+            Self::Sqlite(sqlite) => sqlite.run(query, arguments).await,
+            Self::Postgres(postgres) => postgres.run(query, arguments).await,
             #[cfg(feature = "odbc")]
-            Self::Odbc(odbc) => odbc.run(query, number).await,
+            Self::Odbc(odbc) => odbc.run(query, arguments).await,
         }
     }
 }

@@ -6,6 +6,7 @@ mod connections;
 mod flights;
 #[cfg(feature = "odbc")]
 mod odbc;
+mod optional_columns;
 mod postgres;
 mod rows;
 mod sign_on;
@@ -20,8 +21,9 @@ pub use breaker::ErpState;
 use self::breaker::Breaker;
 use self::connections::Connections;
 use self::flights::Flights;
+use self::optional_columns::MissingColumns;
 use self::rows::ErpRow;
-use crate::model::erp_query::QueryKind;
+use crate::model::erp_query::{Arguments, QueryKind};
 use crate::model::{AddressNumber, Clock};
 use crate::runtime::metrics::Metrics;
 use crate::settings::ErpSettings;
@@ -42,6 +44,7 @@ pub struct Erp {
     settings: ErpSettings,
     connections: Connections,
     breaker: Breaker,
+    missing: MissingColumns,
     account_flights: Flights<AccountAnswer>,
     address_flights: Flights<AddressAnswer>,
     clock: Clock,
@@ -60,6 +63,7 @@ impl Erp {
             ),
             settings: settings.clone(),
             breaker: Breaker::default(),
+            missing: MissingColumns::default(),
             account_flights: Flights::default(),
             address_flights: Flights::default(),
             clock,
@@ -113,12 +117,33 @@ impl Erp {
 
     async fn run(&self, kind: QueryKind, number: AddressNumber) -> Result<Vec<ErpRow>, ErpError> {
         let started = Instant::now();
-        let rows = Box::pin(self.connections.run(self.settings.query(kind), number)).await;
+        let rows =
+            Box::pin(self.run_as_it_can(kind, Arguments::new(number, self.clock.now()))).await;
         self.metrics.erp_query(kind, rows.is_ok(), started.elapsed());
         rows.map_err(|error| match error {
             ErpError::Query(why) => ErpError::Query(format!("{}: {why}", kind.setting())),
             unreachable @ ErpError::Unreachable(_) => unreachable,
         })
+    }
+
+    async fn run_as_it_can(
+        &self,
+        kind: QueryKind,
+        arguments: Arguments,
+    ) -> Result<Vec<ErpRow>, ErpError> {
+        let query = self.settings.query(kind);
+        match self.connections.run(&self.missing.left_out_of(query), arguments).await {
+            Err(error) if MissingColumns::may_explain(query, &error) => {
+                self.missing.survey(&self.connections, arguments).await?;
+                self.connections.run(&self.missing.left_out_of(query), arguments).await
+            }
+            rows => rows,
+        }
+    }
+
+    /// What the built-in queries have had to do without.
+    pub fn warnings(&self) -> Vec<String> {
+        self.missing.warnings()
     }
 
     /// Runs one query, whatever the breaker says, and counts its rows. With no number, for nobody.
@@ -138,6 +163,11 @@ impl Erp {
             if failure.is_some() {
                 break;
             }
+        }
+        if failure.is_none() && !self.warnings().is_empty() {
+            // The columns may have been added since. If this fails, what was known stands.
+            let nobody = Arguments::new(AddressNumber::MAX, self.clock.now());
+            let _ = self.missing.survey(&self.connections, nobody).await;
         }
         self.breaker.note_probe(failure);
         self.state()

@@ -8,10 +8,9 @@ use tokio_postgres::Column;
 use tokio_postgres::types::{FromSql, Type};
 
 use super::ErpError;
-use super::rows::{Decoder, ErpRow};
+use super::rows::{Decoder, ErpRow, Form};
 use super::sign_on::ConnectError;
-use crate::model::AddressNumber;
-use crate::model::erp_query::ErpQuery;
+use crate::model::erp_query::{Arguments, ErpQuery};
 use crate::runtime::postgres::{self, Postgres};
 use crate::settings::PostgresUrl;
 
@@ -56,21 +55,25 @@ impl Connection {
     pub async fn run(
         &self,
         query: &ErpQuery,
-        number: AddressNumber,
+        arguments: Arguments,
     ) -> Result<Vec<ErpRow>, ErpError> {
         let client = &self.postgres.client;
         let begin = client.batch_execute(&self.begin).err_into();
-        let result = try_join(begin, self.read(query, number)).await;
+        let result = try_join(begin, self.read(query, arguments)).await;
         // If this fails, so does the connection's next use.
         let _ = client.batch_execute("ROLLBACK").now_or_never();
         Ok(result?.1)
     }
 
-    async fn read(&self, query: &ErpQuery, number: AddressNumber) -> Result<Vec<ErpRow>, ErpError> {
-        let statement = self.postgres.prepare(&query.with_marker("$1"), &[Type::INT4]).await?;
-        let mut decoder = Decoder::new(query.kind, statement.columns().iter().map(Column::name))?;
+    async fn read(&self, query: &ErpQuery, arguments: Arguments) -> Result<Vec<ErpRow>, ErpError> {
+        let statement = self
+            .postgres
+            .prepare(&query.with_markers(["$1", "$2"]), &[Type::INT4, Type::INT4])
+            .await?;
+        let mut decoder =
+            Decoder::new(query.kind, arguments.account, statement.columns().iter().map(describe))?;
         let mut rows =
-            std::pin::pin!(self.postgres.client.query_raw(&statement, [number.get()]).await?);
+            std::pin::pin!(self.postgres.client.query_raw(&statement, arguments.values()).await?);
         while let Some(row) = rows.try_next().await? {
             decoder.push(|index| match row.try_get::<_, Option<Text>>(index) {
                 Ok(cell) => Ok(cell.map(|text| text.0)),
@@ -83,20 +86,24 @@ impl Connection {
     }
 }
 
+fn describe(column: &Column) -> (&str, Form) {
+    let form = match *column.type_() {
+        Type::FLOAT4 => Form::SinglePrecision,
+        Type::BYTEA => Form::Binary,
+        _ => Form::Plain,
+    };
+    (column.name(), form)
+}
+
 struct Text(String);
 
 impl FromSql<'_> for Text {
     fn from_sql(kind: &Type, raw: &[u8]) -> Result<Self, Box<dyn std::error::Error + Sync + Send>> {
-        /// Above this a `real` cannot tell neighbouring whole numbers apart.
-        const EXACT_IN_F32: f32 = 16_777_216.0;
         Ok(Self(match *kind {
             Type::INT2 => i16::from_sql(kind, raw)?.to_string(),
             Type::INT4 => i32::from_sql(kind, raw)?.to_string(),
             Type::INT8 => i64::from_sql(kind, raw)?.to_string(),
-            Type::FLOAT4 => match f32::from_sql(kind, raw)? {
-                number if number.abs() < EXACT_IN_F32 => number.to_string(),
-                _ => return Err("a single-precision float cannot hold this number exactly".into()),
-            },
+            Type::FLOAT4 => f32::from_sql(kind, raw)?.to_string(),
             Type::FLOAT8 => f64::from_sql(kind, raw)?.to_string(),
             Type::NUMERIC => numeric(raw).ok_or("it is not a finite number")?,
             _ if <String as FromSql>::accepts(kind) => String::from_sql(kind, raw)?,

@@ -11,6 +11,17 @@ use crate::model::erp_query::QueryKind;
 use crate::model::{Address, AddressBook, AddressKind, AddressNumber, Location, Status, text};
 
 const MAX_ROWS: usize = 100_000;
+/// From here on, a single-precision float cannot tell neighbouring whole numbers apart.
+const INEXACT_IN_SINGLE: i32 = 1 << 24;
+const INEXACT: &str = "a single-precision float cannot hold this number exactly";
+
+/// What a driver says of a column's type, where its text alone would mislead.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Plain,
+    SinglePrecision,
+    Binary,
+}
 
 pub struct ErpRow {
     pub number: AddressNumber,
@@ -22,15 +33,18 @@ pub struct Decoder {
     number: usize,
     billing_number: Option<usize>,
     location: [Option<usize>; 7],
+    forms: Vec<Form>,
     pub rows: Vec<ErpRow>,
 }
 
 impl Decoder {
     pub fn new<'a>(
         kind: QueryKind,
-        columns: impl Iterator<Item = &'a str>,
+        account: AddressNumber,
+        columns: impl Iterator<Item = (&'a str, Form)>,
     ) -> Result<Self, ErpError> {
-        let columns: Vec<_> = columns.map(str::trim).collect();
+        let (columns, forms): (Vec<_>, Vec<_>) =
+            columns.map(|(name, form)| (name.trim(), form)).unzip();
         let find = |name: &str| columns.iter().position(|column| column.eq_ignore_ascii_case(name));
         let require = |name: &str| {
             find(name).ok_or_else(|| {
@@ -40,18 +54,34 @@ impl Decoder {
                 ))
             })
         };
-        Ok(Self {
+        let decoder = Self {
             number: require("address_number")?,
             billing_number: (kind == QueryKind::Shipping)
                 .then(|| require("billing_number"))
                 .transpose()?,
             location: Location::FIELDS.map(find),
+            forms,
             rows: Vec::new(),
-        })
+        };
+        if let Some(at) = decoder.wanted().into_iter().find(|at| decoder.forms[*at] == Form::Binary)
+        {
+            return Err(ErpError::Query(format!(
+                "column {} is binary; cast it to text, or have the driver translate it",
+                columns[at]
+            )));
+        }
+        // Such an account may match no row, which would read as gone. The last number is the probe's.
+        if decoder.forms[decoder.number] == Form::SinglePrecision
+            && (INEXACT_IN_SINGLE..AddressNumber::MAX.get()).contains(&account.get())
+        {
+            return Err(ErpError::Query(format!(
+                "column address_number, for {account}: {INEXACT}"
+            )));
+        }
+        Ok(decoder)
     }
 
     /// The columns that `push` will ask for, in rising order.
-    #[cfg(feature = "odbc")]
     pub fn wanted(&self) -> Vec<usize> {
         let optional = self.location.into_iter().chain([self.billing_number]).flatten();
         let mut wanted: Vec<_> = optional.chain([self.number]).collect();
@@ -70,6 +100,14 @@ impl Decoder {
         let row = self.rows.len() + 1;
         let unreadable =
             |name: &str, why: &str| ErpError::Query(format!("row {row}, column {name}: {why}"));
+        let is_inexact =
+            |text: &String| text.parse().is_ok_and(|n: f64| n.abs() >= INEXACT_IN_SINGLE.into());
+        let mut cell = |index| match cell(index)? {
+            Some(text) if self.forms[index] == Form::SinglePrecision && is_inexact(&text) => {
+                Err(INEXACT.to_owned())
+            }
+            text => Ok(text),
+        };
         let mut read = |name: &str, index: Option<usize>| match index.map(&mut cell) {
             None => Ok(None),
             Some(Ok(text)) => Ok(text.and_then(tidy)),

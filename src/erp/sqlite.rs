@@ -5,17 +5,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteRow};
+use sqlx::sqlite::{SqliteColumn, SqliteConnectOptions, SqliteRow};
 use sqlx::{
     AssertSqlSafe, Column, ConnectOptions, Executor, Row, SqlSafeStr, SqliteConnection, Statement,
     TypeInfo, ValueRef,
 };
 
 use super::ErpError;
-use super::rows::{Decoder, ErpRow};
+use super::rows::{Decoder, ErpRow, Form};
 use super::sign_on::ConnectError;
-use crate::model::AddressNumber;
-use crate::model::erp_query::ErpQuery;
+use crate::model::erp_query::{Arguments, ErpQuery};
 
 fn unreachable(error: sqlx::Error) -> ConnectError {
     ConnectError::new("", error.to_string())
@@ -75,7 +74,7 @@ impl Connection {
     pub async fn run(
         &mut self,
         query: &ErpQuery,
-        number: AddressNumber,
+        arguments: Arguments,
     ) -> Result<Vec<ErpRow>, ErpError> {
         // The pool then opens the new one.
         if file_id(&self.path) != self.opened {
@@ -84,14 +83,23 @@ impl Connection {
             ));
         }
         // SQLite would plan the query anew on each run if a join compared with a bare parameter.
-        let sql = AssertSqlSafe(query.with_marker("($1 + 0)")).into_sql_str();
+        let sql = AssertSqlSafe(query.with_markers(["($1 + 0)", "($2 + 0)"])).into_sql_str();
+        // Its floats are all doubles, and a blob is read as UTF-8.
+        let decoder_for = |columns: &[SqliteColumn]| {
+            Decoder::new(
+                query.kind,
+                arguments.account,
+                columns.iter().map(|it| (it.name(), Form::Plain)),
+            )
+        };
         let mut decoder = None;
-        let mut rows = sqlx::query(sql.clone()).bind(number.get()).fetch(&mut self.connection);
+        let [account, today] = arguments.values();
+        let mut rows =
+            sqlx::query(sql.clone()).bind(account).bind(today).fetch(&mut self.connection);
         while let Some(row) = rows.try_next().await? {
             let decoder = match &mut decoder {
                 Some(decoder) => decoder,
-                None => decoder
-                    .insert(Decoder::new(query.kind, row.columns().iter().map(Column::name))?),
+                None => decoder.insert(decoder_for(row.columns())?),
             };
             decoder.push(|index| cell(&row, index).map_err(|error| error.to_string()))?;
         }
@@ -99,10 +107,7 @@ impl Connection {
         match decoder {
             Some(decoder) => Ok(decoder.rows),
             // No rows must not hide a missing column.
-            None => {
-                let statement = self.connection.prepare(sql).await?;
-                Ok(Decoder::new(query.kind, statement.columns().iter().map(Column::name))?.rows)
-            }
+            None => Ok(decoder_for(self.connection.prepare(sql).await?.columns())?.rows),
         }
     }
 }

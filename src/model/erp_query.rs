@@ -1,6 +1,29 @@
-//! The three queries that a site edits, and where their `:account` placeholders are.
+//! The three queries that a site edits, and where their placeholders are.
 
-const PLACEHOLDER: &str = ":account";
+use super::{AddressNumber, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Placeholder {
+    Account,
+    Today,
+}
+
+/// What `:account` and `:today` stand for, in that order.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    pub account: AddressNumber,
+    today: i32,
+}
+
+impl Arguments {
+    pub fn new(account: AddressNumber, now: Time) -> Self {
+        Self { account, today: now.jde_date() }
+    }
+
+    pub fn values(self) -> [i32; 2] {
+        [self.account.get(), self.today]
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum QueryKind {
@@ -24,8 +47,10 @@ impl QueryKind {
 #[derive(Clone, Debug)]
 pub struct ErpQuery {
     pub kind: QueryKind,
-    /// The SQL around the placeholders, without its comments.
+    pub is_built_in: bool,
+    /// The SQL before each placeholder, and after the last, without its comments.
     pieces: Vec<String>,
+    placeholders: Vec<Placeholder>,
 }
 
 impl ErpQuery {
@@ -35,49 +60,60 @@ impl ErpQuery {
             QueryKind::Billing => include_str!("../../config/erp/billing.sql"),
             QueryKind::Shipping => include_str!("../../config/erp/shipping.sql"),
         };
-        Self { kind, pieces: split(sql).unwrap_or_default() }
+        let (pieces, placeholders) = split(sql).unwrap_or_default();
+        Self { kind, is_built_in: true, pieces, placeholders }
     }
 
     pub fn parse(kind: QueryKind, sql: &str) -> Result<Self, &'static str> {
-        let pieces = split(sql)?;
-        if pieces.len() < 2 {
+        let (pieces, placeholders) = split(sql)?;
+        if !placeholders.contains(&Placeholder::Account) {
             return Err("the query never uses :account, so every customer would get the same rows");
         }
-        Ok(Self { kind, pieces })
+        Ok(Self { kind, is_built_in: false, pieces, placeholders })
     }
 
-    /// The SQL with a driver's own marker for each placeholder.
-    pub fn with_marker(&self, marker: &str) -> String {
-        self.pieces.join(marker)
+    pub fn replace(&mut self, text: &str, with: &str) {
+        self.pieces.iter_mut().for_each(|piece| *piece = piece.replace(text, with));
     }
 
-    #[cfg(any(test, feature = "odbc"))]
-    pub fn placeholders(&self) -> usize {
-        self.pieces.len() - 1
+    /// The SQL with a driver's own markers for `:account` and `:today`.
+    pub fn with_markers(&self, markers: [&str; 2]) -> String {
+        let markers = self.placeholders.iter().map(|it| markers[*it as usize]).chain([""]);
+        self.pieces.iter().zip(markers).flat_map(|(piece, marker)| [piece, marker]).collect()
+    }
+
+    /// A value for each marker in turn, for a driver whose markers have no numbers.
+    #[cfg(feature = "odbc")]
+    pub fn values_in_turn(&self, arguments: Arguments) -> Vec<i32> {
+        self.placeholders.iter().map(|it| arguments.values()[*it as usize]).collect()
     }
 }
 
 /// Comments are dropped, since some ODBC drivers take a `?` or a quote in one for SQL.
 /// So is a final `;`, which Oracle and Db2 refuse.
-fn split(sql: &str) -> Result<Vec<String>, &'static str> {
-    let mut pieces = Vec::new();
+fn split(sql: &str) -> Result<(Vec<String>, Vec<Placeholder>), &'static str> {
+    let (mut pieces, mut placeholders) = (Vec::new(), Vec::new());
     let mut piece = String::new();
     let mut rest = sql;
     while !rest.is_empty() {
         let (token, after) = rest.split_at(token_length(rest)?);
         let is_comment = token.starts_with("--") || token.starts_with("/*");
         let is_optimizer_hint = token.starts_with("/*+");
-        if token.eq_ignore_ascii_case(PLACEHOLDER) {
+        let names = [(":account", Placeholder::Account), (":today", Placeholder::Today)];
+        if let Some((_, placeholder)) =
+            names.iter().find(|(name, _)| token.eq_ignore_ascii_case(name))
+        {
             pieces.push(std::mem::take(&mut piece));
+            placeholders.push(*placeholder);
         } else if token == "?" || is_numbered_marker(token) {
-            return Err("the only parameter that a query may use is :account");
+            return Err("the only parameters that a query may use are :account and :today");
         } else {
             piece.push_str(if is_comment && !is_optimizer_hint { " " } else { token });
         }
         rest = after;
     }
     pieces.push(piece.trim_end_matches(|c: char| c == ';' || c.is_whitespace()).to_owned());
-    Ok(pieces)
+    Ok((pieces, placeholders))
 }
 
 fn is_numbered_marker(token: &str) -> bool {
@@ -167,7 +203,10 @@ mod tests {
 
     #[test]
     fn the_built_in_queries_have_their_placeholders() {
-        assert_eq!(QueryKind::ALL.map(|kind| ErpQuery::built_in(kind).placeholders()), [1, 3, 3]);
+        assert_eq!(
+            QueryKind::ALL.map(|kind| ErpQuery::built_in(kind).placeholders.len()),
+            [1, 8, 8]
+        );
     }
 
     #[test]
@@ -175,6 +214,7 @@ mod tests {
         for sql in [
             "SELECT 1",
             "SELECT ':account'",
+            "SELECT :today",
             "SELECT :account, ?",
             "SELECT :account, $1",
             "SELECT :account, 'open",
@@ -192,16 +232,17 @@ mod tests {
             prop::sample::select(&COMMENTS[..]).prop_map(|comment| (comment, "")),
             Just(("é=:Account::int", "é=@::int")),
             Just(("ARRAY[:account]", "ARRAY[@]")),
+            Just((":today-1 ':today' :todays", "%-1 ':today' :todays")),
         ], 0..12)) {
             let (sql, expected): (Vec<_>, Vec<_>) = parts.into_iter().chain([(":account;", "@")]).unzip();
             let words = |text: String| text.split_whitespace().collect::<Vec<_>>().join(" ");
             let query = ErpQuery::parse(QueryKind::Account, &sql.join(" ")).unwrap();
-            prop_assert_eq!(words(query.with_marker("@")), words(expected.join(" ")));
+            prop_assert_eq!(words(query.with_markers(["@", "%"])), words(expected.join(" ")));
         }
 
         #[test]
         fn any_text_is_refused_or_keeps_a_placeholder(sql in r#"([-/*'"\[\]$:eq\\é \n]|:account){0,24}"#) {
-            prop_assert!(ErpQuery::parse(QueryKind::Account, &sql).map_or(true, |query| query.placeholders() > 0));
+            prop_assert!(ErpQuery::parse(QueryKind::Account, &sql).map_or(true, |query| !query.placeholders.is_empty()));
         }
     }
 }

@@ -47,9 +47,18 @@ impl Time {
 
     /// UTC, in a `strftime` pattern.
     pub fn format(self, pattern: &str) -> String {
+        self.timestamp().strftime(pattern).to_string()
+    }
+
+    /// The UTC date as CYYDDD: the years since 1900, and the day of the year.
+    pub fn jde_date(self) -> i32 {
+        let date = jiff::tz::Offset::UTC.to_datetime(self.timestamp());
+        (i32::from(date.year()) - 1900) * 1000 + i32::from(date.day_of_year())
+    }
+
+    fn timestamp(self) -> jiff::Timestamp {
         let seconds = self.0.div_euclid(MICROS_PER_SECOND);
-        let timestamp = jiff::Timestamp::from_second(seconds).unwrap_or(jiff::Timestamp::MAX);
-        timestamp.strftime(pattern).to_string()
+        jiff::Timestamp::from_second(seconds).unwrap_or(jiff::Timestamp::MAX)
     }
 }
 

@@ -5,6 +5,7 @@ use crate::harness::*;
 
 on_each_driver!(
     the_built_in_queries_give_each_sample_account_its_outcome,
+    a_link_holds_from_its_first_day_through_its_last,
     numbers_are_the_same_in_every_type,
     padding_nulls_accents_repeats_and_column_case_are_all_read,
     only_a_real_placeholder_is_bound,
@@ -16,25 +17,25 @@ on_each_driver!(
     a_slow_query_times_out,
 );
 
-struct Rig {
-    site: TestApp,
-    erp: Database,
-    url: String,
+pub struct Rig {
+    pub site: TestApp,
+    pub erp: Database,
+    pub url: String,
 }
 
 impl Rig {
-    async fn new(driver: Driver) -> Self {
+    pub async fn new(driver: Driver) -> Self {
         let erp = Database::sample_erp(driver.engine()).await;
         let url = format!("erp.url = '{}'", driver.url(&erp.url));
         Self { site: TestApp::with_ada(Engine::Sqlite, &[&url]).await, erp, url }
     }
 
-    async fn with(&self, setting: &str) -> TestApp {
+    pub async fn with(&self, setting: &str) -> TestApp {
         self.site.another(&[&self.url, "erp.on_error = 'deny'", setting]).await
     }
 
     /// `rows` is a SELECT, to which the required placeholder is added.
-    async fn shipping(&self, rows: &str) -> TestApp {
+    pub async fn shipping(&self, rows: &str) -> TestApp {
         self.with(&format!(
             "erp.shipping_query = '''SELECT * FROM ({rows}) AS r WHERE :account = 4200'''"
         ))
@@ -43,12 +44,15 @@ impl Rig {
 }
 
 /// Why the last login was refused, as the audit trail has it.
-async fn last_reason(app: &TestApp) -> String {
+pub async fn last_reason(app: &TestApp) -> String {
     app.store.rows("SELECT detail FROM audit ORDER BY id DESC LIMIT 1").await.concat()
 }
 
 async fn the_built_in_queries_give_each_sample_account_its_outcome(driver: Driver) {
-    let app = Rig::new(driver).await;
+    assert_sample_outcomes(&Rig::new(driver).await.site).await;
+}
+
+pub async fn assert_sample_outcomes(app: &TestApp) {
     for (number, outcome, ship_to, addresses) in [
         (4100, "authenticated", Some(4100), "billing 4100 null, shipping 4100 4100"),
         (
@@ -61,6 +65,7 @@ async fn the_built_in_queries_give_each_sample_account_its_outcome(driver: Drive
         (4400, "006", None, ""),
         (4500, "008", None, "billing 4500 null"),
         (4600, "009", None, "shipping 4600 4610"),
+        (4800, "authenticated", Some(4804), "billing 4800 null, shipping 4804 4800"),
         (
             80012345,
             "authenticated",
@@ -68,17 +73,32 @@ async fn the_built_in_queries_give_each_sample_account_its_outcome(driver: Drive
             "billing 80012345 null, shipping 80012345 80012345",
         ),
     ] {
-        let account = app.site.add_customer(&format!("u{number}"), number).await;
-        let reply = app.site.login(&format!("u{number}"), PASSWORD).await;
+        let account = app.add_customer(&format!("u{number}"), number).await;
+        let reply = app.login(&format!("u{number}"), PASSWORD).await;
         assert_eq!(
             (reply.outcome(), reply.json["user"]["ship_to"].as_i64()),
             (outcome, ship_to),
             "{number}"
         );
-        assert_eq!(book(&app.site, &account).await.join(", ").replace(" Active", ""), addresses);
+        assert_eq!(book(app, &account).await.join(", ").replace(" Active", ""), addresses);
     }
-    let moved = &app.site.run("account show AB-10000004").await["addresses"][2];
+    let moved = &app.run("account show AB-10000004").await["addresses"][2];
     assert_eq!(moved["line1"], "960 Basalt Way");
+}
+
+async fn a_link_holds_from_its_first_day_through_its_last(driver: Driver) {
+    // It is noon on 2026-03-01, which is 126060.
+    let Rig { site: app, erp, .. } = Rig::new(driver).await;
+    erp.rows("UPDATE F0150 SET MABEFD = 126061, MAEEFD = 126062 WHERE MAAN8 IN (4211, 4221)").await;
+    for (wait, ship_tos) in
+        [(12 * HOUR - SECOND, 1), (SECOND, 3), (2 * DAY - SECOND, 3), (SECOND, 1)]
+    {
+        app.clock.advance(wait);
+        app.session_of("ada").await;
+        let book = book(&app, "AB-10000002").await;
+        let is_ship_to = |line: &&String| line.starts_with("shipping") && line.contains(" Active");
+        assert_eq!(book.iter().filter(is_ship_to).count(), ship_tos, "{book:?}");
+    }
 }
 
 async fn numbers_are_the_same_in_every_type(driver: Driver) {
@@ -140,6 +160,10 @@ async fn only_a_real_placeholder_is_bound(driver: Driver) {
     let app = rig.with(&format!("erp.account_query = \"\"\"{query}\"\"\"")).await;
     app.session_of("ada").await;
     assert_eq!(app.run("account show AB-10000002").await["name"], "it's :account?");
+
+    let query = "SELECT :Today + 0 AS name, :account + 0 AS address_number WHERE :today > :account AND ':today' <> ''";
+    rig.with(&format!("erp.account_query = {query:?}")).await.session_of("ada").await;
+    assert_eq!(app.run("account show AB-10000002").await["name"], "126060");
 }
 
 async fn a_missing_column_is_named_even_with_no_rows(driver: Driver) {

@@ -18,6 +18,9 @@ mod commands;
 #[cfg(unix)]
 mod crashes;
 mod erp;
+mod erp_copies;
+#[cfg(all(unix, feature = "odbc"))]
+mod erp_odbc;
 mod erp_outages;
 mod floods;
 mod guessing;

@@ -3,20 +3,22 @@
 //! ODBC calls block and cannot be cancelled, so each connection lives on a thread of its own.
 //! A caller that times out abandons the thread, which ends when the driver returns.
 
+mod reading;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use odbc_api::{ConnectionOptions, Cursor, ResultSetMetadata};
+use odbc_api::ConnectionOptions;
 use tokio::sync::{Semaphore, oneshot};
 
 use super::ErpError;
-use super::rows::{Decoder, ErpRow};
+use super::rows::ErpRow;
 use super::sign_on::ConnectError;
-use crate::model::erp_query::ErpQuery;
-use crate::model::{AddressNumber, Secret, text};
+use crate::model::erp_query::{Arguments, ErpQuery};
+use crate::model::{Secret, text};
 
-type Request = (ErpQuery, AddressNumber, oneshot::Sender<Result<Vec<ErpRow>, ErpError>>);
+type Request = (ErpQuery, Arguments, oneshot::Sender<Result<Vec<ErpRow>, ErpError>>);
 
 /// Bounds the threads, abandoned ones included.
 pub struct Threads(Arc<Semaphore>);
@@ -61,10 +63,10 @@ impl Connection {
     pub async fn run(
         &self,
         query: &ErpQuery,
-        number: AddressNumber,
+        arguments: Arguments,
     ) -> Result<Vec<ErpRow>, ErpError> {
         let (reply, rows) = oneshot::channel();
-        self.0.send((query.clone(), number, reply)).map_err(crashed)?;
+        self.0.send((query.clone(), arguments, reply)).map_err(crashed)?;
         rows.await.map_err(crashed)?
     }
 }
@@ -86,47 +88,24 @@ fn open(
 }
 
 fn serve(connection: odbc_api::Connection<'static>, inbox: &mpsc::Receiver<Request>, seconds: u32) {
-    for (query, number, reply) in inbox {
-        let rows = read_rows(&connection, &query, number, seconds);
-        let rolled_back = connection.rollback().map_err(ErpError::from);
-        let _ = reply.send(rows.and_then(|rows| rolled_back.map(|()| rows)));
+    let mut timeout = Some(seconds as usize);
+    for (query, arguments, reply) in inbox {
+        let run = |timeout| {
+            let rows = reading::rows(&connection, &query, arguments, timeout);
+            let rolled_back = connection.rollback().map_err(ErpError::from);
+            rows.and_then(|rows| rolled_back.map(|()| rows))
+        };
+        let mut rows = run(timeout);
+        // Db2 for i holds the timeout against its estimate, and so refuses queries that are fast.
+        if rows.as_ref().is_err_and(|error| error.to_string().contains("SQL0666"))
+            && timeout.take().is_some()
+        {
+            rows = run(None);
+        }
+        let _ = reply.send(rows);
     }
     // Disconnecting from a server that is gone can panic.
     let _ = catch_unwind(AssertUnwindSafe(|| drop(connection)));
-}
-
-fn read_rows(
-    connection: &odbc_api::Connection<'_>,
-    query: &ErpQuery,
-    number: AddressNumber,
-    seconds: u32,
-) -> Result<Vec<ErpRow>, ErpError> {
-    // 32 bits, since Oracle's driver has no larger integer.
-    let parameters = vec![number.get(); query.placeholders()];
-    let cursor = connection.execute(
-        &query.with_marker("?"),
-        parameters.as_slice(),
-        Some(seconds as usize),
-    )?;
-    let mut cursor =
-        cursor.ok_or_else(|| ErpError::Query("it is not a query that returns rows".into()))?;
-    let names = cursor.column_names()?.collect::<Result<Vec<_>, _>>()?;
-    let mut decoder = Decoder::new(query.kind, names.iter().map(String::as_str))?;
-
-    // Wide text does not depend on the locale, and reading cell by cell cannot truncate.
-    // Drivers give a row's cells only from left to right.
-    let wanted = decoder.wanted();
-    let mut cells = vec![None; names.len()];
-    let mut wide = Vec::new();
-    while let Some(mut row) = cursor.next_row()? {
-        for &index in &wanted {
-            let present = row.get_wide_text(index as u16 + 1, &mut wide)?;
-            cells[index] =
-                present.then(|| String::from_utf16(&wide).map_err(|error| error.to_string()));
-        }
-        decoder.push(|index| cells[index].take().transpose())?;
-    }
-    Ok(decoder.rows)
 }
 
 impl From<odbc_api::Error> for ErpError {
