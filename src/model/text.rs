@@ -15,6 +15,11 @@ pub fn fold(text: &str) -> String {
     text.nfd().default_case_fold().nfc().collect()
 }
 
+/// Also takes Turkish `İ` and `ı` for `i`: which of them `I` pairs with depends on the language.
+pub fn fold_for_search(text: &str) -> String {
+    fold(text).replace("i\u{307}", "i").replace('ı', "i")
+}
+
 /// One trimmed line, possibly empty. `what` starts the sentence that explains a refusal.
 pub fn line(what: &str, typed: &str, max_chars: usize) -> Result<String, String> {
     let text = typed.trim();

@@ -1,6 +1,7 @@
 use std::time::Duration;
 
-use super::search::{Window, containing};
+use super::containing::containing;
+use super::search::Window;
 use super::sql::{Sql, insert, sql};
 use super::value::{Row, values};
 use super::{Db, Result, Tx};

@@ -12,6 +12,7 @@ mod backup;
 mod blocks;
 mod changes;
 mod connection;
+mod containing;
 mod credentials;
 mod files;
 mod flows;

@@ -1,4 +1,4 @@
-use super::search::containing;
+use super::containing::containing;
 use super::sql::{Sql, sql};
 use super::value::Row;
 use super::{Db, Result, Tx, Window};

@@ -1,5 +1,6 @@
 //! Paged lists for admins.
 
+use super::containing::containing;
 use super::sql::{Sql, sql};
 use super::{Db, Result, accounts, blocks, users};
 use crate::model::{Account, AccountId, Block, Status, Time, User, look_alikes, text};
@@ -28,9 +29,9 @@ impl Window {
         wanted: Option<&str>,
         describe: fn(&T) -> String,
     ) -> Vec<T> {
-        let wanted = wanted.map(text::fold);
+        let wanted = wanted.map(text::fold_for_search);
         let matches = |item: &T| {
-            wanted.as_ref().is_none_or(|wanted| text::fold(&describe(item)).contains(wanted))
+            wanted.as_ref().is_none_or(|wanted| text::fold_for_search(&describe(item)).contains(wanted))
         };
         items.into_iter().filter(matches).skip(self.offset).take(self.limit).collect()
     }
@@ -63,14 +64,6 @@ impl UserFilter {
             None => select,
         }
     }
-}
-
-/// Appends a condition that one of the columns contains the text, in which `%` and `_` are plain.
-pub(super) fn containing(select: Sql, columns: &[&str], text: &str) -> Sql {
-    let columns: Vec<_> = columns.iter().map(|column| format!("COALESCE({column}, '')")).collect();
-    let plain = text.trim().replace('!', "!!").replace('%', "!%").replace('_', "!_");
-    let condition = format!(" AND LOWER({}) LIKE LOWER(", columns.join(" || ' ' || "));
-    select.then_value(&condition, format!("%{plain}%")).then(") ESCAPE '!'")
 }
 
 fn starting_with(select: Sql, condition: &str, column: &str, prefix: &str) -> Sql {

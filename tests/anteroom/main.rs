@@ -50,6 +50,7 @@ mod recovery;
 mod replicas;
 #[cfg(unix)]
 mod scripts;
+mod search;
 mod second_click;
 mod sessions;
 mod settings;
