@@ -17,7 +17,7 @@ use self::sessions::SessionCache;
 use crate::model::error::Fault;
 use crate::model::{Block, Clock, Code, Time, TokenHash};
 use crate::settings::SessionSettings;
-use crate::store::{Change, Store};
+use crate::store::{Change, News, Place, Store};
 
 const TRUST_FOR: Duration = Duration::from_millis(750);
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -35,7 +35,7 @@ pub struct Cache {
 #[derive(Default)]
 struct State {
     /// The last change applied.
-    serial: Option<i64>,
+    place: Option<Place>,
     confirmed: Option<Confirmation>,
     blocks: BlockList,
     messages: HashMap<Code, String>,
@@ -81,7 +81,7 @@ impl Cache {
 
     /// For a caller that has just read the newest serial itself.
     pub async fn confirm_serial(&self, newest: i64) -> Result<(), Fault> {
-        let is_current = self.state.read().serial == Some(newest);
+        let is_current = self.state.read().place.is_some_and(|place| place.serial == newest);
         if is_current { Ok(()) } else { self.confirm_now().await }
     }
 
@@ -111,9 +111,12 @@ impl Cache {
             stamp: self.clock.stamp(),
             announcements: self.store.announcements(),
         };
-        let seen = self.state.read().serial;
+        let (seen, witness) = {
+            let state = self.state.read();
+            (state.place, state.sessions.newest())
+        };
         let mut db = self.store.read();
-        let (serial, changes) = db.changes_after(seen).await?;
+        let News { place, changes, has_witness } = db.news_after(seen, witness).await?;
 
         let everything = changes.contains(&Change::Everything);
         let messages = match everything || changes.contains(&Change::Messages) {
@@ -139,7 +142,10 @@ impl Cache {
         ranges.into_iter().for_each(|range| state.blocks.remove(range));
         changed_blocks.into_iter().for_each(|block| state.blocks.insert(block));
         state.sessions.forget(&changes);
-        (state.serial, state.confirmed) = (Some(serial), Some(confirmed));
+        if let Some(gone) = witness.filter(|_| !has_witness) {
+            state.sessions.forget_all_if_holding(gone);
+        }
+        (state.place, state.confirmed) = (Some(place), Some(confirmed));
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::Cache;
+use super::{Cache, State};
 use crate::model::error::Fault;
 use crate::model::{Session, Time, TokenHash};
 use crate::store::Change;
@@ -13,7 +13,14 @@ use crate::store::Change;
 const MAX_SESSIONS: usize = 200_000;
 
 #[derive(Default)]
-pub struct SessionCache(HashMap<TokenHash, Entry>);
+pub struct SessionCache {
+    entries: HashMap<TokenHash, Entry>,
+    /// Logins are not in the change log. A database that loses commits loses the last ones, so
+    /// while this session is stored, so are the others.
+    newest: Option<Arc<Session>>,
+    /// Rises whenever all are forgotten.
+    generation: u64,
+}
 
 struct Entry {
     session: Arc<Session>,
@@ -27,33 +34,60 @@ impl SessionCache {
         let (mut users, mut accounts) = (HashSet::new(), HashSet::new());
         for change in changes {
             match change {
-                Change::Session(hash) => drop(self.0.remove(hash)),
+                Change::Session(hash) => drop(self.entries.remove(hash)),
                 Change::User(user) => drop(users.insert(user)),
                 Change::Account(account) => drop(accounts.insert(account)),
-                Change::Everything => self.0.clear(),
+                Change::Everything => self.forget_all(),
                 Change::Block(_) | Change::Messages => {}
             }
         }
         if !users.is_empty() || !accounts.is_empty() {
-            self.0.retain(|_, Entry { session, .. }| {
+            self.entries.retain(|_, Entry { session, .. }| {
                 !users.contains(&session.user)
                     && !accounts.contains(&session.identity.web_account_id)
             });
         }
+        self.find_newest_if_gone();
+    }
+
+    pub fn newest(&self) -> Option<TokenHash> {
+        self.newest.as_ref().map(|session| session.hash)
+    }
+
+    /// For a session that is no longer stored. If no change has told of that, commits were lost.
+    pub fn forget_all_if_holding(&mut self, gone: TokenHash) {
+        if self.entries.contains_key(&gone) {
+            self.forget_all();
+        }
+    }
+
+    fn forget_all(&mut self) {
+        *self = Self { generation: self.generation + 1, ..Self::default() };
+    }
+
+    fn find_newest_if_gone(&mut self) {
+        if self.newest().is_some_and(|hash| !self.entries.contains_key(&hash)) {
+            let sessions = self.entries.values().map(|entry| &entry.session);
+            self.newest = sessions.max_by_key(|session| session.began_at).cloned();
+        }
     }
 
     fn insert(&mut self, entry: Entry, live_since: Time) {
-        if self.0.len() == self.0.capacity() || self.0.len() >= MAX_SESSIONS {
+        if self.entries.len() == self.entries.capacity() || self.entries.len() >= MAX_SESSIONS {
             let mut room = MAX_SESSIONS * 3 / 4;
-            self.0.retain(|_, entry| {
+            self.entries.retain(|_, entry| {
                 let keep = room > 0 && *entry.last_seen.get_mut() > live_since.micros();
                 room -= usize::from(keep);
                 keep
             });
             // So that the next scan is at least this many insertions away.
-            self.0.reserve(self.0.len() / 4);
+            self.entries.reserve(self.entries.len() / 4);
+            self.find_newest_if_gone();
         }
-        self.0.insert(entry.session.hash, entry);
+        if self.newest.as_ref().is_none_or(|newest| newest.began_at <= entry.session.began_at) {
+            self.newest = Some(Arc::clone(&entry.session));
+        }
+        self.entries.insert(entry.session.hash, entry);
     }
 }
 
@@ -61,8 +95,13 @@ impl Cache {
     /// The live session with this token. Asking counts as using it.
     pub async fn session(&self, hash: TokenHash) -> Result<Option<Arc<Session>>, Fault> {
         let now = self.clock.now();
-        let cached =
-            self.state.read().sessions.0.get(&hash).and_then(|entry| self.use_if_live(entry, now));
+        let cached = self
+            .state
+            .read()
+            .sessions
+            .entries
+            .get(&hash)
+            .and_then(|entry| self.use_if_live(entry, now));
         match cached {
             Some(session) => Ok(Some(session)),
             // One that looks idle here may have been in use on another replica.
@@ -75,7 +114,8 @@ impl Cache {
         hash: TokenHash,
         now: Time,
     ) -> Result<Option<Arc<Session>>, Fault> {
-        let serial = self.state.read().serial;
+        let version = |state: &State| (state.place, state.sessions.generation);
+        let before = version(&self.state.read());
         let unwritten = self.unwritten_uses.lock().get(&hash).copied();
         let Some((mut session, written)) = self.store.read().session(hash).await? else {
             return Ok(None);
@@ -92,7 +132,7 @@ impl Cache {
 
         // If changes were applied meanwhile, the row may be older than they are.
         let mut state = self.state.write();
-        if session.is_some() && state.serial == serial {
+        if session.is_some() && version(&state) == before {
             state.sessions.insert(entry, now - self.session_idle);
         }
         Ok(session)
@@ -101,6 +141,9 @@ impl Cache {
     fn use_if_live(&self, entry: &Entry, now: Time) -> Option<Arc<Session>> {
         let last_seen = Time::from_micros(entry.last_seen.load(Relaxed));
         if now >= entry.session.expires_at || now >= last_seen + self.session_idle {
+            return None;
+        }
+        if last_seen > now.at_the_latest() {
             return None;
         }
         entry.last_seen.fetch_max(now.micros(), Relaxed);

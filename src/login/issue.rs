@@ -1,7 +1,5 @@
 //! What a login that is not denied ends in: a ticket for its next step, or a session.
 
-use std::time::Duration;
-
 use super::record::Recorded;
 use super::{Client, Outcome, Prompt};
 use crate::app::App;
@@ -10,8 +8,6 @@ use crate::model::{
     Action, AuditEntry, Caller, Code, Flow, FlowId, Identity, Session, SessionId, Ticket, Token,
 };
 use crate::store::Tx;
-
-pub const TICKET_LIFETIME: Duration = Duration::from_mins(10);
 
 pub struct Issuer<'a> {
     pub app: &'a App,
@@ -31,7 +27,7 @@ impl Issuer<'_> {
             proofs: recorded.proofs,
             return_to: self.return_to,
             browser: self.client.browser.or(earlier.and_then(|flow| flow.browser)),
-            expires_at: self.app.now() + TICKET_LIFETIME,
+            expires_at: self.app.now() + Flow::LIFETIME,
         };
         let ticket = Ticket { hash: token.hash(), action, flow };
         tx.save_ticket(&ticket).await?;

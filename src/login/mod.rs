@@ -23,7 +23,6 @@ pub use erp_answers::store_answers;
 pub use explain::{AccountCheck, Explanation, explain};
 pub use flows::{Claim, decline, pending};
 pub use gate::{SessionTokens, authenticate, refuse_if_blocked};
-pub use issue::TICKET_LIFETIME;
 pub use new_password::NewPassword;
 pub use outcome::{Details, Outcome, Prompt};
 pub use report::start_metrics;

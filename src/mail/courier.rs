@@ -5,12 +5,12 @@ use std::time::Duration;
 use lettre::Address;
 
 use super::failure::{Cause, Failure};
-use super::letters::{RECOVERY_LINK_LIFETIME, RECOVERY_MAIL_LIFETIME};
+use super::letters::RECOVERY_MAIL_LIFETIME;
 use super::{Message, Transport};
 use crate::model::error::Fault;
 use crate::model::{AuditEntry, Clock, Recipient, Token, email};
 use crate::settings::Settings;
-use crate::store::{DueLetter, Store, Tx};
+use crate::store::{DueLetter, RecoveryLink, Store, Tx};
 
 const LONGEST_PAUSE: Duration = Duration::from_mins(10);
 /// RFC 5321, 4.5.4.1.
@@ -64,7 +64,7 @@ impl Courier {
                 return tx.commit().await.map(|()| true);
             }
             let token = token.insert(Token::generate()?);
-            if !tx.arm_recovery_link(link, token.hash(), now + RECOVERY_LINK_LIFETIME).await? {
+            if !tx.arm_recovery_link(link, token.hash(), now + RecoveryLink::LIFETIME).await? {
                 tx.drop_letter(due.id).await?;
                 return tx.commit().await.map(|()| true);
             }

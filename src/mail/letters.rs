@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use crate::model::{LOCKOUT_REASON, Letter, Recipient, Time, User};
 use crate::settings::Settings;
+use crate::store::RecoveryLink;
 
-pub const RECOVERY_LINK_LIFETIME: Duration = Duration::from_mins(30);
 /// After this, whoever asked for a link has given up, and would not expect a live one.
 pub const RECOVERY_MAIL_LIFETIME: Duration = Duration::from_hours(12);
 
@@ -135,7 +135,7 @@ pub fn recovery(settings: &Settings, user: &User, link: i64) -> Option<Letter> {
          {}To choose a new password, open this link within {} minutes.\nIt works once.",
         user.id,
         if_locked(settings, user),
-        RECOVERY_LINK_LIFETIME.as_secs() / 60
+        RecoveryLink::LIFETIME.as_secs() / 60
     );
     Some(Letter {
         recovery_link: Some(link),

@@ -1,5 +1,7 @@
 //! A login in progress.
 
+use std::time::Duration;
+
 use super::{Action, FlowId, Proofs, Time, TokenHash, Uid};
 
 #[derive(Clone)]
@@ -11,6 +13,10 @@ pub struct Flow {
     /// Of the cookie that marks its browser. A portal's server has none.
     pub browser: Option<TokenHash>,
     pub expires_at: Time,
+}
+
+impl Flow {
+    pub const LIFETIME: Duration = Duration::from_mins(10);
 }
 
 /// The handle of a flow's next step. A flow has one at a time.

@@ -31,9 +31,15 @@ impl Time {
         Duration::from_micros(u64::try_from(self.0.saturating_sub(earlier.0)).unwrap_or(0))
     }
 
-    /// For a stored time: whether it is further ahead than one replica's clock is of another's.
+    /// For a time that only orders things: whether it is further ahead than replicas' clocks differ.
     pub fn is_from_a_wrong_clock(self, now: Self) -> bool {
         self > now + Duration::from_secs(5)
+    }
+
+    /// For now: the latest that another replica's clock can say without being taken for wrong.
+    /// What is dated later is void. That signs people out, so this is lenient.
+    pub fn at_the_latest(self) -> Self {
+        self + Duration::from_mins(5)
     }
 
     /// The difference between the two UTC dates, whatever the times of day.
@@ -109,6 +115,13 @@ impl Clock {
     pub fn advance(&self, by: Duration) {
         if let Some(manual) = &self.manual {
             manual.fetch_add(micros(by), Ordering::SeqCst);
+        }
+    }
+
+    /// Has no effect on the system's clock.
+    pub fn put_back(&self, by: Duration) {
+        if let Some(manual) = &self.manual {
+            manual.fetch_sub(micros(by), Ordering::SeqCst);
         }
     }
 

@@ -55,7 +55,9 @@ impl Bucket {
     }
 
     fn forget_old(&mut self, now: Time) {
-        while let Some((_, target)) = self.failures.pop_front_if(|(at, _)| *at + WINDOW <= now) {
+        // Or from before the clock was put back.
+        let is_old = |(at, _): &mut (Time, _)| *at + WINDOW <= now || at.is_from_a_wrong_clock(now);
+        while let Some((_, target)) = self.failures.pop_front_if(is_old) {
             self.failed.remove(target);
             self.at_worst.remove(target);
         }

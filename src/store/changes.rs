@@ -7,7 +7,7 @@ use ipnet::IpNet;
 use super::sql::sql;
 use super::value::values;
 use super::{Db, Result, Tx};
-use crate::model::{AccountId, TokenHash, Uid};
+use crate::model::{AccountId, Time, TokenHash, Uid};
 
 /// Past this many in one transaction, starting over is cheaper for everyone.
 pub(super) const MAX_PER_COMMIT: usize = 200;
@@ -48,33 +48,67 @@ impl Change {
     }
 }
 
+/// How far a process has followed the log. After a failover or a restore a serial may be used
+/// again, so its entry's time tells the two apart.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub serial: i64,
+    written_at: Option<Time>,
+}
+
+pub struct News {
+    pub place: Place,
+    pub changes: Vec<Change>,
+    /// Whether the session that was asked about was still stored, as of `place`.
+    pub has_witness: bool,
+}
+
 impl Db {
-    /// The newest serial, and what has changed after `seen`. Any doubt is `Everything`:
-    /// a first look, a log that was trimmed or restored, or an entry from a newer release.
-    pub async fn changes_after(&mut self, seen: Option<i64>) -> Result<(i64, Vec<Change>)> {
-        let newest: i64 = sql!("SELECT number FROM counters WHERE name = 'change'")
-            .one(self, |row| row.get("number"))
-            .await?;
+    /// What has changed after `seen`. Any doubt is `Everything`: a first look, a log that was
+    /// trimmed or has another history, or an entry from a newer release.
+    pub async fn news_after(
+        &mut self,
+        seen: Option<Place>,
+        witness: Option<TokenHash>,
+    ) -> Result<News> {
+        let (place, seen_at, has_witness) = sql!(
+            "SELECT number, (SELECT at FROM changes WHERE serial = number) AS newest_at,
+                    (SELECT at FROM changes WHERE serial = $1) AS seen_at,
+                    (SELECT last_seen_at FROM sessions WHERE token_hash = $2) AS witness
+             FROM counters WHERE name = 'change'",
+            seen.map(|seen| seen.serial),
+            witness
+        )
+        .one(self, |row| {
+            let place = Place { serial: row.get("number")?, written_at: row.maybe("newest_at")? };
+            Ok((place, row.maybe("seen_at")?, row.maybe::<Time>("witness")?.is_some()))
+        })
+        .await?;
         let changes = match seen {
-            Some(seen) if seen == newest => Some(Vec::new()),
-            Some(seen) if seen < newest => {
-                let texts: Vec<String> = sql!(
-                    "SELECT change FROM changes WHERE serial > $1 AND serial <= $2",
-                    seen,
-                    newest
-                )
-                .all(self, |row| row.get("change"))
-                .await?;
-                let complete = i64::try_from(texts.len()) == Ok(newest - seen);
-                texts
-                    .iter()
-                    .map(|text| Change::from_text(text))
-                    .collect::<Option<_>>()
-                    .filter(|_| complete)
+            Some(seen) if seen == place => Some(Vec::new()),
+            Some(seen) if seen.serial < place.serial && seen.written_at == seen_at => {
+                self.changes_between(seen.serial, place.serial).await?
             }
             _ => None,
         };
-        Ok((newest, changes.unwrap_or_else(|| vec![Change::Everything])))
+        Ok(News {
+            place,
+            changes: changes.unwrap_or_else(|| vec![Change::Everything]),
+            has_witness,
+        })
+    }
+
+    async fn changes_between(&mut self, seen: i64, newest: i64) -> Result<Option<Vec<Change>>> {
+        let texts: Vec<String> =
+            sql!("SELECT change FROM changes WHERE serial > $1 AND serial <= $2", seen, newest)
+                .all(self, |row| row.get("change"))
+                .await?;
+        let complete = i64::try_from(texts.len()) == Ok(newest - seen);
+        Ok(texts
+            .iter()
+            .map(|text| Change::from_text(text))
+            .collect::<Option<_>>()
+            .filter(|_| complete))
     }
 }
 

@@ -8,6 +8,7 @@ use crate::model::{Flow, FlowId, Ticket, Time, TokenHash, Uid, UserId};
 
 fn live(now: Time) -> Sql {
     sql!("SELECT * FROM tickets JOIN flows ON flows.id = tickets.flow WHERE expires_at > $1", now)
+        .then_value(" AND expires_at <= ", now.at_the_latest() + Flow::LIFETIME)
 }
 
 fn from_row(row: &Row) -> Result<Ticket> {

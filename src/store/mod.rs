@@ -34,7 +34,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use backup::back_up;
-pub use changes::Change;
+pub use changes::{Change, News, Place};
 pub use connection::Db;
 pub use outbox::{Backlog, DueLetter};
 pub use recovery_links::RecoveryLink;

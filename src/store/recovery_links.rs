@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use super::sql::sql;
 use super::{Db, Result, Tx};
 use crate::model::{Time, TokenHash, Uid};
@@ -8,6 +10,10 @@ pub struct RecoveryLink {
     pub return_to: Option<String>,
 }
 
+impl RecoveryLink {
+    pub const LIFETIME: Duration = Duration::from_mins(30);
+}
+
 impl Db {
     pub async fn live_recovery_link(
         &mut self,
@@ -16,9 +22,10 @@ impl Db {
     ) -> Result<Option<RecoveryLink>> {
         sql!(
             "SELECT * FROM recovery_links WHERE token_hash = $1 AND expires_at > $2
-              AND tries_left > 0 AND NOT void",
+              AND expires_at <= $3 AND tries_left > 0 AND NOT void",
             hash,
-            now
+            now,
+            now.at_the_latest() + RecoveryLink::LIFETIME
         )
         .optional(self, |row| {
             Ok(RecoveryLink {

@@ -31,7 +31,9 @@ impl Window {
     ) -> Vec<T> {
         let wanted = wanted.map(text::fold_for_search);
         let matches = |item: &T| {
-            wanted.as_ref().is_none_or(|wanted| text::fold_for_search(&describe(item)).contains(wanted))
+            wanted
+                .as_ref()
+                .is_none_or(|wanted| text::fold_for_search(&describe(item)).contains(wanted))
         };
         items.into_iter().filter(matches).skip(self.offset).take(self.limit).collect()
     }

@@ -106,10 +106,9 @@ impl Tx {
         if let Some(spared) = spared {
             delete = delete.then_value(" AND token_hash <> ", spared);
         }
-        if delete.run(self).await? > 0 {
-            self.announce(Change::User(user));
-        }
-        Ok(())
+        // Even if there is none: a process may hold one whose row a failover has lost.
+        self.announce(Change::User(user));
+        delete.execute(self).await
     }
 
     pub(super) async fn end_sessions_of_account(&mut self, account: &AccountId) -> Result<()> {

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::sql::{BATCH, sql};
-use super::{Change, Result, Store, changes};
-use crate::model::{Time, TokenHash};
+use super::{Change, RecoveryLink, Result, Store, changes};
+use crate::model::{Flow, Time, TokenHash};
 use crate::settings::SessionSettings;
 
 const HOUR: Duration = Duration::from_hours(1);
@@ -17,6 +17,7 @@ impl Store {
     /// Deletes what has expired, in short transactions so that logins can pass between them.
     pub async fn sweep(&self, sessions: &SessionSettings, audit_retention: Duration) -> Result<()> {
         let now = self.clock.now();
+        let latest = now.at_the_latest();
         let expired = [
             ("sessions", "token_hash", "expires_at < $1", now),
             ("flows", "id", "expires_at < $1", now),
@@ -25,8 +26,18 @@ impl Store {
             ("outbox", "id", "sent_at < $1", now - HOUR),
             ("outbox", "id", "ended_at < $1", now - audit_retention),
             ("blocks", "ip_range", "expires_at < $1", now),
-            ("changes", "serial", "at < $1", now - HOUR),
+            // The newest stays, as the place of every process that is up to date.
+            (
+                "changes",
+                "serial",
+                "at < $1 AND serial < (SELECT MAX(serial) FROM changes)",
+                now - HOUR,
+            ),
             ("audit", "id", "at < $1", now - audit_retention),
+            // A clock that was ahead wrote these, and they would come alive when their time comes.
+            ("flows", "id", "expires_at > $1", latest + Flow::LIFETIME),
+            ("recovery_links", "id", "expires_at > $1", latest + RecoveryLink::LIFETIME),
+            ("recovery_links", "id", "requested_at > $1", latest),
         ];
         for (table, key, condition, cutoff) in expired {
             let some = format!("SELECT {key} FROM {table} WHERE {condition} LIMIT $2");
@@ -37,17 +48,35 @@ impl Store {
                 tx.commit().await?;
             }
         }
+        self.redate_mail(now).await?;
         // Another process may hold a recent use that it has not written yet.
         let unused_since = now - sessions.idle - Duration::from_mins(5);
         self.sweep_sessions(unused_since, now - sessions.lifetime).await
     }
 
+    /// Or mail that a clock which was ahead has queued would wait for that time.
+    async fn redate_mail(&self, now: Time) -> Result<()> {
+        const EARLY: &str = "WHERE sent_at IS NULL AND ended_at IS NULL AND queued_at > $1";
+        let latest = now.at_the_latest();
+        if sql!(format!("SELECT 1 FROM outbox {EARLY} LIMIT 1"), latest)
+            .exists(&mut self.read())
+            .await?
+        {
+            let mut tx = self.begin().await?;
+            let update = format!("UPDATE outbox SET queued_at = $2, due_at = $2 {EARLY}");
+            sql!(update, latest, now).execute(&mut tx).await?;
+            tx.commit().await?;
+        }
+        Ok(())
+    }
+
     /// Ended as by a logout, since a session that stayed in memory without its row could not be revoked.
     async fn sweep_sessions(&self, unused_since: Time, begun_before: Time) -> Result<()> {
         let over = sql!(
-            "SELECT token_hash FROM sessions WHERE last_seen_at < $1 OR began_at < $2",
+            "SELECT token_hash FROM sessions WHERE last_seen_at < $1 OR began_at < $2 OR last_seen_at > $3",
             unused_since,
-            begun_before
+            begun_before,
+            self.clock.now().at_the_latest()
         );
         let over: Vec<TokenHash> = over.all(&mut self.read(), |row| row.get("token_hash")).await?;
         for batch in over.chunks(changes::MAX_PER_COMMIT / 2) {

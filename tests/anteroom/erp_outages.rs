@@ -269,16 +269,3 @@ async fn refused_credentials_are_tried_twice_and_then_once_an_hour(driver: Drive
     let replies = together(users.map(|(user, _)| app.login(user, PASSWORD))).await;
     assert_eq!(tally(&replies), [("authenticated", 4)]);
 }
-
-#[tokio::test]
-async fn a_refresh_by_a_clock_that_was_ahead_keeps_no_door_open() {
-    for ahead in [60, 8 * 3600, 400 * 86_400] {
-        let app = TestApp::with_ada(Engine::Sqlite, &["erp.refresh_interval = '1h'"]).await;
-        app.with_a_clock_ahead_by(ahead).await.session_of("ada").await;
-        app.erp.rows("ALTER TABLE F0101 RENAME TO away").await;
-        app.login("ada", PASSWORD).await.is(503, "102");
-        app.erp.rows("ALTER TABLE away RENAME TO F0101; UPDATE F03012 SET AICUSTS = '1'").await;
-        app.login("ada", PASSWORD).await.is(403, "006");
-        assert_eq!(app.run("account show AB-10000002").await["status"], "Inactive");
-    }
-}

@@ -22,6 +22,7 @@ mod erp_copies;
 #[cfg(all(unix, feature = "odbc"))]
 mod erp_odbc;
 mod erp_outages;
+mod failover;
 mod floods;
 mod guessing;
 mod http_contract;
@@ -61,3 +62,4 @@ mod support_desk;
 mod traces;
 mod typing;
 mod upgrade;
+mod wrong_clocks;

@@ -14,9 +14,9 @@ use axum::http::{HeaderMap, HeaderValue};
 use cookie::{Cookie, SameSite};
 
 use crate::app::App;
-use crate::login::{Claim, Client, Outcome, SessionTokens, TICKET_LIFETIME};
+use crate::login::{Claim, Client, Outcome, SessionTokens};
 use crate::model::error::Result;
-use crate::model::{FlowId, Token, TokenHash, text};
+use crate::model::{Flow, FlowId, Token, TokenHash, text};
 use crate::settings::{SessionSettings, Settings};
 
 const TICKET: &str = SessionSettings::TICKET_COOKIE;
@@ -138,14 +138,14 @@ impl Jar {
         let (settings, mut headers) = (&self.app.settings, HeaderMap::new());
         match outcome {
             Outcome::ActionRequired { ticket, .. } => {
-                set(&mut headers, settings, TICKET, ticket.expose(), TICKET_LIFETIME);
+                set(&mut headers, settings, TICKET, ticket.expose(), Flow::LIFETIME);
                 if let Some(browser) = &self.browser {
                     set(
                         &mut headers,
                         settings,
                         settings.session.browser_cookie(),
                         browser.expose(),
-                        TICKET_LIFETIME,
+                        Flow::LIFETIME,
                     );
                 }
             }

@@ -50,13 +50,14 @@ impl Once {
 
     fn slot(&self, sender: Fingerprint, post: Fingerprint) -> Slot {
         let (now, mut recent) = (self.app.now(), self.recent.lock());
-        if now.since(recent.tidied_at) >= WINDOW {
-            recent.posts.retain(|_, (_, at, _)| now.since(*at) < WINDOW);
+        let is_recent = |at: Time| now.since(at) < WINDOW && !at.is_from_a_wrong_clock(now);
+        if !is_recent(recent.tidied_at) {
+            recent.posts.retain(|_, (_, at, _)| is_recent(*at));
             recent.tidied_at = now;
         }
         if let Some((last, at, slot)) = recent.posts.remove(&sender)
             && last == post
-            && now.since(at) < WINDOW
+            && is_recent(at)
         {
             recent.posts.insert(sender, (last, at, Arc::clone(&slot)));
             return slot;

@@ -57,7 +57,8 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
 
 /// A user whom lockout does not stop for good must still not be guessable without limit.
 fn slowed_for(facts: &Facts, user: &User) -> Option<Duration> {
-    let next_turn = user.last_failure_at? + SLOWED_PACE;
+    let next_turn =
+        user.last_failure_at.filter(|at| *at <= facts.now.at_the_latest())? + SLOWED_PACE;
     let is_guessed_at = streak(facts, user) >= SLOW_DOWN_AFTER && !is_disabled(facts, user);
     let is_slowed = is_guessed_at && !facts.familiar && facts.now < next_turn;
     is_slowed.then(|| next_turn.since(facts.now))
