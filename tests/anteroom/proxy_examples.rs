@@ -192,6 +192,11 @@ async fn only_the_public_routes_are_reachable_without_a_session(proxy: Proxy) {
             reply.starts_with("HTTP/1.1 4") || reply.starts_with("HTTP/1.1 3"),
             "{path}: {reply}"
         );
+        // Nor does a session reach the metrics.
+        let signed_in = format!("Connection: close\nCookie: anteroom_session={}\n", visit.ada);
+        reply.clear();
+        visit.raw(path, &signed_in).await.read_to_string(&mut reply).await.unwrap();
+        assert_lacks(holding(reply, "HTTP/1.1 "), "anteroom_logins");
     }
     for path in ["/auth", "/auth/", "/auth/login/"] {
         let mut reply = send(visit.as_ada(&format!("GET {path}"))).await;
