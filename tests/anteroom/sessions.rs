@@ -103,9 +103,11 @@ async fn a_replica_that_missed_changes_starts_over(engine: Engine) {
     let token = here.session_of("ada").await;
     assert_eq!(there.verify(&token).await, 200);
     here.request("POST", "/v1/logout").bearer(&token).await.is(204, "");
+    // The newest change is never swept.
+    here.run("block add 203.0.113.7").await;
     here.clock.advance(2 * HOUR);
     here.do_chores().await;
-    assert_eq!(here.store.count("changes").await, 0);
+    assert_eq!(here.store.count("changes WHERE change NOT LIKE 'block %'").await, 0);
     assert_eq!(there.verify(&token).await, 401);
 }
 
