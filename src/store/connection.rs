@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::TryStreamExt;
+use futures_util::future::try_join3;
+use futures_util::{TryFutureExt, TryStreamExt};
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Executor, SqlSafeStr, SqliteConnection};
 use tokio::time::timeout;
@@ -78,8 +79,27 @@ impl Connection {
     async fn open(target: &Target) -> Result<Self, Failure> {
         Ok(match target {
             Target::Sqlite(options) => Self::Sqlite(options.connect().await?),
-            Target::Postgres(url) => Self::Postgres(patiently(Postgres::connect(url)).await?),
+            Target::Postgres(url) => {
+                let postgres = patiently(Postgres::connect(url)).await?;
+                if postgres.is_own_session {
+                    patiently(postgres.client.batch_execute("SET lock_timeout = '8s'")).await?;
+                }
+                Self::Postgres(postgres)
+            }
         })
+    }
+
+    /// Outside a transaction. A read that we give up on must not go on waiting for a lock, or the
+    /// server would run out of connections. Behind a pooler only a transaction can have that limit.
+    async fn run_alone(&mut self, sql: &Sql) -> Result<Reply, Failure> {
+        match self {
+            Self::Postgres(pooled) if !pooled.is_own_session && sql.text != BEGIN_ON_POSTGRES => {
+                let send = |text| pooled.client.batch_execute(text).err_into();
+                let read = run_on_postgres(pooled, sql, "");
+                Ok(patiently(try_join3(send(BEGIN_ON_POSTGRES), read, send("COMMIT"))).await?.1)
+            }
+            _ => self.run(sql, "").await,
+        }
     }
 
     async fn run(&mut self, sql: &Sql, row_lock: &str) -> Result<Reply, Failure> {
@@ -143,7 +163,7 @@ impl Connections {
         let turn = timeout(PATIENCE, self.pool.turn()).await;
         let turn = turn.map_err(|_| Fault::of("database", "it is too busy"))?;
         let work = |mut connection: Connection| async move {
-            Ok((connection.run(sql, "").await?, connection))
+            Ok((connection.run_alone(sql).await?, connection))
         };
         // A file does not restart as a server does.
         let is_final = |failure: &Failure| {

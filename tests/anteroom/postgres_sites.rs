@@ -31,6 +31,8 @@ async fn nothing_stays_behind_on_a_pooled_connection() {
     let mut site = Site::new(Engine::Postgres).await;
     let (store, erp) =
         (Bouncer::before(&site.store.url, 1).await, Bouncer::before(&site.erp.url, 1).await);
+    // The driver asks about a type that is not built in.
+    site.erp.rows("CREATE EXTENSION IF NOT EXISTS citext SCHEMA public; ALTER TABLE F0101 ALTER ABALPH TYPE public.citext").await;
     let before = [session_state(&store).await, session_state(&erp).await];
     let server = site.set("database.url", &store.url).set("erp.url", &erp.url).serve().await;
     site.run("account add --erp-number 4200 --name Customer");
@@ -45,6 +47,19 @@ async fn nothing_stays_behind_on_a_pooled_connection() {
     assert_has(site.try_run("check").stdout, "division by zero");
     let after = session_state(&erp).await;
     assert_eq!(after.split_once(' ').unwrap().1, before[1].split_once(' ').unwrap().1);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+#[ignore = "needs PostgreSQL"]
+async fn a_read_that_waits_for_a_lock_is_not_left_waiting() {
+    let app = TestApp::with_ada(Engine::Postgres, &[]).await;
+    let mut holder = PgConnection::connect(&app.store.url).await.unwrap();
+    sqlx::raw_sql("BEGIN; LOCK TABLE users").execute(&mut holder).await.unwrap();
+    app.login("ada", PASSWORD).await.is(503, "102");
+    assert_eq!(
+        app.store.count("pg_locks WHERE relation = 'users'::regclass AND NOT granted").await,
+        0
+    );
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]

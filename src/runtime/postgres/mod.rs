@@ -1,7 +1,7 @@
 //! A connection to PostgreSQL, for the store and for the ERP.
 //!
 //! Behind a pooler, each transaction may run in another session, which other programs use too.
-//! So nothing is set for a session, and statements are kept only where the session is our own.
+//! So settings and statements are kept only where the session is our own.
 
 mod passfile;
 mod transport;
@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 use tokio_postgres::types::{ToSql, Type};
-use tokio_postgres::{Client, Config, NoTls, RowStream, Statement};
+use tokio_postgres::{Client, Column, Config, NoTls, RowStream, Statement};
 use tokio_util::task::AbortOnDropHandle;
 
 use crate::settings::{PostgresUrl, SslMode};
@@ -48,6 +48,8 @@ impl From<tokio_postgres::Error> for Error {
 
 pub struct Postgres {
     pub client: Client,
+    /// False behind a pooler.
+    pub is_own_session: bool,
     kept: Mutex<HashMap<String, Statement>>,
     /// 0 behind a pooler.
     capacity: usize,
@@ -70,7 +72,8 @@ impl Postgres {
             }
             (result, _) => result,
         }?;
-        if postgres.has_own_session().await? {
+        postgres.is_own_session = postgres.has_own_session().await?;
+        if postgres.is_own_session {
             postgres.capacity = url.statement_cache_capacity;
         }
         Ok(postgres)
@@ -95,7 +98,7 @@ impl Postgres {
         let (client, traffic) =
             config.connect_raw(transport::open(url, mode).await?, NoTls).await?;
         let traffic = AbortOnDropHandle::new(tokio::spawn(traffic));
-        Ok(Self { client, kept: Mutex::default(), capacity: 0, traffic })
+        Ok(Self { client, is_own_session: false, kept: Mutex::default(), capacity: 0, traffic })
     }
 
     /// A pooler greets us with a process id that it made up. The driver shows that id only in a
@@ -128,6 +131,10 @@ impl Postgres {
             return Ok(statement.clone());
         }
         let statement = self.client.prepare_typed(sql, types).await?;
+        let is_built_in = |column: &Column| Type::from_oid(column.type_().oid()).is_some();
+        if !self.is_own_session && !statement.columns().iter().all(is_built_in) {
+            self.drop_type_lookups().await?;
+        }
         if self.capacity > 0 {
             let mut kept = self.kept.lock();
             if kept.len() == self.capacity {
@@ -136,6 +143,17 @@ impl Postgres {
             kept.insert(sql.into(), statement.clone());
         }
         Ok(statement)
+    }
+
+    /// The driver prepares statements of its own to ask about a type, and never closes them.
+    async fn drop_type_lookups(&self) -> Result<(), Error> {
+        const LOOKUPS: &str = r"SELECT name FROM pg_prepared_statements WHERE prepare_time >= now()
+            AND name ~ '^s\d+$' AND statement ~ 'FROM pg_catalog\.pg_(type|enum|attribute)'";
+        for row in self.client.query_typed(LOOKUPS, &[]).await? {
+            let name: &str = row.try_get(0)?;
+            self.client.batch_execute(&format!("DEALLOCATE {name}")).await?;
+        }
+        Ok(())
     }
 
     /// Says goodbye, or the server would log a lost client.
