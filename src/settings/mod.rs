@@ -1,5 +1,6 @@
 //! Every setting, typed and checked. `config/default.toml` has the defaults and their meaning.
 
+mod ignored_options;
 mod layers;
 mod mail;
 mod postgres_url;
@@ -100,9 +101,8 @@ impl Settings {
         }
         for (key, url) in urls {
             for option in url.ignored_options() {
-                let list =
-                    if option.is_about_tls() { &mut self.dangers } else { &mut self.warnings };
-                list.push(format!("{key}: {}", option.describe()));
+                let list = if option.is_about_tls { &mut self.dangers } else { &mut self.warnings };
+                list.push(format!("{key}: {}", option.description));
             }
         }
     }

@@ -7,6 +7,7 @@ use std::path::Path;
 use percent_encoding::percent_decode_str;
 use url::Url;
 
+use super::ignored_options::IgnoredOption;
 use crate::model::Secret;
 
 /// Each option, the variable that stands in for it, and its other spellings.
@@ -58,33 +59,6 @@ pub struct PostgresUrl {
     pub ignored: Vec<IgnoredOption>,
 }
 
-#[derive(Clone)]
-pub struct IgnoredOption(String);
-
-impl IgnoredOption {
-    /// Whoever wrote such an option believes that the connection is safer than it is.
-    pub fn is_about_tls(&self) -> bool {
-        let name = self.0.to_ascii_lowercase();
-        ["ssl", "tls", "cert"].iter().any(|part| name.contains(part))
-            || self.nearest().is_some_and(|meant| meant.starts_with("ssl"))
-    }
-
-    fn nearest(&self) -> Option<&'static str> {
-        let name = self.0.to_ascii_lowercase();
-        let distances =
-            OPTIONS.iter().map(|(it, ..)| (strsim::damerau_levenshtein(&name, it), *it));
-        distances.min().filter(|(distance, _)| *distance <= 2).map(|(_, known)| known)
-    }
-
-    pub fn describe(&self) -> String {
-        // Anything else may be the tail of a password that was not escaped.
-        let is_name = self.0.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-. ".contains(&b));
-        let option = if is_name { format!("the option {}", self.0) } else { "an option".into() };
-        let hint = self.nearest().map(|it| format!("; did you mean {it}?")).unwrap_or_default();
-        format!("{option} is not understood, and has no effect{hint}")
-    }
-}
-
 struct Given(HashMap<&'static str, String>);
 
 impl Given {
@@ -104,7 +78,11 @@ impl Given {
         for (name, part) in parts.into_iter().filter(|(_, part)| !part.is_empty()) {
             given.insert(name, percent_decode_str(part).decode_utf8_lossy().into());
         }
-        let mut ignored = Vec::new();
+        let mut ignored = IgnoredOption::in_the_environment();
+        if let Some(rest) = url.fragment() {
+            let description = "what follows a # is not read; write # as %23".into();
+            ignored.push(IgnoredOption { description, is_about_tls: rest.contains("ssl") });
+        }
         for (key, value) in url.query_pairs() {
             let setting = key.strip_prefix("options[").and_then(|rest| rest.strip_suffix(']'));
             let known =
@@ -121,7 +99,8 @@ impl Given {
                 _ if key == "ssl" && value == "true" => {
                     drop(given.insert("sslmode", "require".into()))
                 }
-                _ => ignored.push(IgnoredOption(key.into())),
+                _ if key == "sslsni" && value == "1" => {}
+                _ => ignored.push(IgnoredOption::named(&key, &value, &OPTIONS.map(|it| it.0))),
             }
         }
         given.retain(|_, value| !value.is_empty());
@@ -166,11 +145,19 @@ impl Given {
 impl PostgresUrl {
     /// Problems never quote a value: it may be a password.
     pub(super) fn parse(url: &Url) -> Result<Self, String> {
-        let (given, ignored) = Given::read(url);
+        let (given, mut ignored) = Given::read(url);
         let port = given.parsed("port")?.unwrap_or(5432);
         let user =
             given.text("user").or_else(|| whoami::username().ok()).ok_or("it names no user")?;
         let (sslmode, sslrootcert) = given.tls()?;
+        // libpq would check, and go on without TLS if that failed, which is worse than not checking.
+        if given.text("sslrootcert").is_some()
+            && matches!(sslmode, SslMode::Allow | SslMode::Prefer)
+        {
+            ignored.push(IgnoredOption::about_tls(
+                "sslrootcert has no effect unless sslmode is require, verify-ca or verify-full",
+            ));
+        }
         if given.text("sslcert").is_some() != given.text("sslkey").is_some() {
             return Err("sslcert and sslkey need each other".into());
         }

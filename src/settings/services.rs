@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::postgres_url::{IgnoredOption, PostgresUrl};
+use super::ignored_options::IgnoredOption;
+use super::postgres_url::PostgresUrl;
 use super::reader::Reader;
 #[cfg(feature = "odbc")]
 use crate::model::Secret;

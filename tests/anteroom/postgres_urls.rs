@@ -173,6 +173,25 @@ async fn an_option_that_is_not_understood_is_named() {
     assert_has(&harmless.stdout, "erp.url: the option pgbouncer is not understood");
     assert_lacks(holding(harmless.stdout, "did you mean password?"), "hunter2");
 
+    let split = site.set("erp.url", &format!("{erp}&sslsni=1&pasword=a&hunter2")).try_run("check");
+    assert_eq!(split.status, 0);
+    assert_lacks(holding(split.stdout, "an option is not understood"), "hunter2");
+    for (option, variable, named) in [
+        ("channel_binding=require", "PGCHANNELBINDING", "the option channel_binding"),
+        ("application_name=a#1&sslmode=verify-full", "PGCHANNELBINDING", "write # as %23"),
+        ("sslrootcert=ca.crt", "PGCHANNELBINDING", "sslrootcert has no effect"),
+        ("sslmode=prefer", "PGSSLCRL", "the variable PGSSLCRL"),
+    ] {
+        let mut check = site.set("erp.url", &format!("{erp}&{option}")).command("check");
+        let output = check
+            .env(variable, if variable == "PGSSLCRL" { "root.crl" } else { "prefer" })
+            .output()
+            .unwrap();
+        assert_has(String::from_utf8(output.stdout).unwrap(), named);
+        assert_eq!(output.status.code(), Some(1), "{option}");
+    }
+    site.set("erp.url", &erp);
+
     let misspelt =
         site.set("database.url", &format!("{store}&ssl_mode=verify-full")).try_run("check");
     let finding = "database.url: the option ssl_mode is not understood, and has no effect; did you mean sslmode?";

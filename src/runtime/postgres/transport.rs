@@ -54,7 +54,20 @@ async fn negotiate(url: &PostgresUrl, mode: SslMode) -> Result<Box<dyn Stream>> 
     let files = url.clone();
     let config = tokio::task::spawn_blocking(move || tls_config(&files, mode)).await??;
     let secured = TlsConnector::from(Arc::new(config)).connect(name, socket).await;
-    Ok(Box::new(secured.map_err(|error| format!("TLS: {error}"))?))
+    Ok(Box::new(
+        secured
+            .map_err(|error| format!("TLS: {}", explained("the server's certificate", error)))?,
+    ))
+}
+
+/// rustls has only a code for what a plain `openssl x509 -req` makes.
+fn explained(certificate: &str, error: impl Error) -> String {
+    match error.to_string() {
+        text if text.contains("UnsupportedCertVersion") => {
+            format!("{certificate} is X.509 v1; issue it again as v3, with a subjectAltName")
+        }
+        text => text,
+    }
 }
 
 fn tls_config(url: &PostgresUrl, mode: SslMode) -> Result<ClientConfig> {
@@ -72,7 +85,9 @@ fn tls_config(url: &PostgresUrl, mode: SslMode) -> Result<ClientConfig> {
     Ok(match url.sslcert.as_ref().zip(url.sslkey.as_ref()) {
         Some((chain, key)) => {
             let key = read_pem::<PrivateKeyDer>("sslkey", key.expose())?.remove(0);
-            config.with_client_auth_cert(read_pem("sslcert", chain)?, key)?
+            config
+                .with_client_auth_cert(read_pem("sslcert", chain)?, key)
+                .map_err(|error| explained("sslcert", error))?
         }
         None => config.with_no_client_auth(),
     })
