@@ -4,6 +4,7 @@ mod answers;
 mod breaker;
 mod connections;
 mod flights;
+mod joined_columns;
 #[cfg(feature = "odbc")]
 mod odbc;
 mod optional_columns;
@@ -21,6 +22,7 @@ pub use breaker::ErpState;
 use self::breaker::Breaker;
 use self::connections::Connections;
 use self::flights::Flights;
+use self::joined_columns::JoinedColumns;
 use self::optional_columns::MissingColumns;
 use self::rows::ErpRow;
 use crate::model::erp_query::{Arguments, QueryKind};
@@ -45,6 +47,7 @@ pub struct Erp {
     connections: Connections,
     breaker: Breaker,
     missing: MissingColumns,
+    joined: JoinedColumns,
     account_flights: Flights<AccountAnswer>,
     address_flights: Flights<AddressAnswer>,
     clock: Clock,
@@ -64,6 +67,7 @@ impl Erp {
             settings: settings.clone(),
             breaker: Breaker::default(),
             missing: MissingColumns::default(),
+            joined: JoinedColumns::default(),
             account_flights: Flights::default(),
             address_flights: Flights::default(),
             clock,
@@ -132,13 +136,15 @@ impl Erp {
         arguments: Arguments,
     ) -> Result<Vec<ErpRow>, ErpError> {
         let query = self.settings.query(kind);
-        match self.connections.run(&self.missing.left_out_of(query), arguments).await {
+        let rows = match self.connections.run(&self.missing.left_out_of(query), arguments).await {
             Err(error) if MissingColumns::may_explain(query, &error) => {
                 self.missing.survey(&self.connections, arguments).await?;
                 self.connections.run(&self.missing.left_out_of(query), arguments).await
             }
             rows => rows,
-        }
+        }?;
+        self.joined.vouch_for(&self.connections, query, arguments, &rows, self.clock.now()).await?;
+        Ok(rows)
     }
 
     /// What the built-in queries have had to do without.

@@ -6,12 +6,14 @@ use parking_lot::Mutex;
 
 use super::ErpError;
 use super::connections::Connections;
-use crate::model::erp_query::{Arguments, ErpQuery, QueryKind};
+use crate::model::erp_query::{Arguments, ErpQuery};
 
 #[derive(PartialEq)]
 struct Column {
     table: &'static str,
     name: &'static str,
+    /// A column of the same table that every copy has.
+    beside: &'static str,
     stand_in: &'static str,
     consequence: &'static str,
 }
@@ -20,18 +22,21 @@ const COLUMNS: [Column; 3] = [
     Column {
         table: "F0150",
         name: "MABEFD",
+        beside: "MAAN8",
         stand_in: "0",
         consequence: "a store counts before it joins its parent",
     },
     Column {
         table: "F0150",
         name: "MAEEFD",
+        beside: "MAAN8",
         stand_in: "0",
         consequence: "a store still counts after it has left its parent",
     },
     Column {
         table: "F0101",
         name: "ABAN86",
+        beside: "ABAN8",
         stand_in: "ABAN81",
         consequence: "a ship-to whose AIAN8R is 5 gets ABAN81 as its bill-to",
     },
@@ -80,15 +85,14 @@ impl MissingColumns {
         arguments: Arguments,
     ) -> Result<(), ErpError> {
         let mut missing = Vec::new();
-        for column @ Column { table, name, .. } in &COLUMNS {
-            let sql = format!("SELECT {name} AS address_number FROM {table} WHERE 0 = :account");
-            let query = ErpQuery::parse(QueryKind::Account, &sql)
-                .map_err(|why| ErpError::Query(why.into()))?;
-            if connections
-                .run_expecting(&query, arguments, |error| column.may_explain(error))
-                .await?
-                .is_err()
-            {
+        for column @ Column { table, name, beside, .. } in &COLUMNS {
+            let (optional, required) =
+                (ErpQuery::of_column(table, name), ErpQuery::of_column(table, beside));
+            // Before and after, since a reload of the copy takes the whole table away for a moment.
+            connections.run(&required, arguments).await?;
+            let is_expected = |error: &ErpError| column.may_explain(error);
+            if connections.run_expecting(&optional, arguments, is_expected).await?.is_err() {
+                connections.run(&required, arguments).await?;
                 missing.push(column);
             }
         }

@@ -15,6 +15,11 @@ const MAX_ROWS: usize = 100_000;
 const INEXACT_IN_SINGLE: i32 = 1 << 24;
 const INEXACT: &str = "a single-precision float cannot hold this number exactly";
 
+/// The last number is the probe's, which stands for nobody.
+pub fn needs_double_precision(number: AddressNumber) -> bool {
+    (INEXACT_IN_SINGLE..AddressNumber::MAX.get()).contains(&number.get())
+}
+
 /// What a driver says of a column's type, where its text alone would mislead.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
@@ -70,9 +75,8 @@ impl Decoder {
                 columns[at]
             )));
         }
-        // Such an account may match no row, which would read as gone. The last number is the probe's.
-        if decoder.forms[decoder.number] == Form::SinglePrecision
-            && (INEXACT_IN_SINGLE..AddressNumber::MAX.get()).contains(&account.get())
+        // Such an account may match no row, which would read as gone.
+        if decoder.forms[decoder.number] == Form::SinglePrecision && needs_double_precision(account)
         {
             return Err(ErpError::Query(format!(
                 "column address_number, for {account}: {INEXACT}"

@@ -72,6 +72,13 @@ impl ErpQuery {
         Ok(Self { kind, is_built_in: false, pieces, placeholders })
     }
 
+    /// It returns no row, but shows whether the column can be read, and its type.
+    pub fn of_column(table: &str, column: &str) -> Self {
+        let select = format!("SELECT {column} AS address_number FROM {table} WHERE 0 = ");
+        let (pieces, placeholders) = (vec![select, String::new()], vec![Placeholder::Account]);
+        Self { kind: QueryKind::Account, is_built_in: false, pieces, placeholders }
+    }
+
     pub fn replace(&mut self, text: &str, with: &str) {
         self.pieces.iter_mut().for_each(|piece| *piece = piece.replace(text, with));
     }

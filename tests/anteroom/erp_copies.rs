@@ -10,7 +10,10 @@ on_each_driver!(
 );
 
 mod with_floats {
-    on_each_network_driver!(a_single_precision_number_is_never_taken_for_its_neighbour);
+    on_each_network_driver!(
+        a_single_precision_number_is_never_taken_for_its_neighbour,
+        nor_is_one_in_a_column_that_is_only_joined_on,
+    );
 
     use super::*;
 
@@ -40,6 +43,19 @@ mod with_floats {
         assert_eq!(shipment(&rig.site).await, json!([4211, 4200]));
         rig.site.do_chores().await;
         rig.site.get("/health").await.is(200, "ok");
+    }
+
+    async fn nor_is_one_in_a_column_that_is_only_joined_on(driver: Driver) {
+        for (table, column, number) in
+            [("F03012", "AIAN8", 80_012_344), ("F0150", "MAPA8", 80_012_345)]
+        {
+            let rig = Rig::new(driver).await;
+            rig.erp.rows(&format!("ALTER TABLE {table} ALTER {column} TYPE REAL")).await;
+            rig.site.add_customer("big", number).await;
+            rig.site.login("big", PASSWORD).await.is(503, "102");
+            assert_has(last_reason(&rig.site).await, &format!("{table}.{column}"));
+            assert_eq!(shipment(&rig.site).await, json!([4211, 4200]));
+        }
     }
 }
 
@@ -76,6 +92,7 @@ async fn padding_and_number_types_change_nothing(driver: Driver) {
         ("CAST(@ AS NUMERIC(38, 10))", WIDENED, WIDENED),
         ("CAST(@ AS INTEGER)", "NULLIF(RTRIM(@), '')", &as_number("NUMERIC(38, 10)")),
         ("@", "COALESCE(NULLIF(RTRIM(@), ''), ' ')", &as_number("FLOAT")),
+        ("@", "@", "COALESCE(CAST(@ AS TEXT), '')"),
     ] {
         let rig = Rig::new(driver).await;
         rig.erp.rows("UPDATE F0150 SET MABEFD = NULL, MAEEFD = NULL WHERE MAAN8 = 4212").await;
@@ -136,4 +153,12 @@ async fn a_user_who_may_read_only_the_older_columns_works() {
         shipment(&TestApp::with_ada(Engine::Sqlite, &[&url]).await).await,
         json!([4211, 4200])
     );
+
+    // While a reload has taken the whole table away, no column counts as missing.
+    let app = TestApp::start(Engine::Sqlite, &[&url]).await;
+    app.add_customer("ada", 4800).await;
+    erp.rows(&format!("REVOKE ALL ON F0150 FROM {role}")).await;
+    app.login("ada", PASSWORD).await.is(503, "102");
+    erp.rows(&format!("GRANT SELECT ON F0150 TO {role}")).await;
+    assert_eq!(app.login("ada", PASSWORD).await.json["user"]["ship_to"], 4804);
 }
