@@ -71,7 +71,9 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
 
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
     const CENTURY: Duration = Duration::from_hours(100 * 366 * 24);
+    let has_bare_m = text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M");
     match humantime::parse_duration(text.trim()) {
+        Ok(_) if has_bare_m => Err("M is ambiguous; write m for minutes, or months".into()),
         Ok(duration) if duration <= CENTURY => Ok(duration),
         Ok(_) => Err("a duration may be at most 100 years".into()),
         Err(_) => Err("expected a duration with a unit, such as 500ms, 30m, 24h or 90d".into()),

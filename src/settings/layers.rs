@@ -5,6 +5,7 @@ use std::path::Path;
 
 use config::{FileFormat, Format, Value, ValueKind};
 
+use super::spelling;
 use crate::model::text;
 
 pub type Values = BTreeMap<String, Value>;
@@ -43,6 +44,8 @@ pub const FILE_FORMS: [(&str, &str); 9] = [
 #[derive(Clone, Default)]
 pub struct Layers {
     pub values: Values,
+    /// Numbers that the parser would respell, such as 1.10, as they were written.
+    pub written_numbers: BTreeMap<String, String>,
     pub problems: Vec<String>,
 }
 
@@ -65,8 +68,14 @@ impl Layers {
                 let mut layer = Values::new();
                 flatten("", table, &mut layer);
                 self.lay(layer);
+                let spelling = spelling::examine(toml);
+                self.written_numbers.extend(spelling.numbers);
+                self.problems.extend(spelling.problems);
             }
-            Err(error) => self.problems.push(format!("{name}: {}", without_excerpt(&*error))),
+            Err(error) => {
+                let (why, hint) = (without_excerpt(&*error), spelling::hint_for_error(toml));
+                self.problems.push(format!("{name}: {why}{hint}"));
+            }
         }
         self
     }
@@ -103,6 +112,7 @@ impl Layers {
                 (false, false) => {}
             }
         }
+        self.written_numbers.retain(|key, _| !layer.contains_key(key));
         self.values.extend(layer);
     }
 }

@@ -9,6 +9,7 @@ mod rules;
 mod services;
 mod session;
 mod site;
+mod spelling;
 mod urls;
 
 use std::collections::BTreeSet;
@@ -85,10 +86,16 @@ impl Settings {
                 "erp.url_file" => {
                     reader.problem(key, "the file is blank; to run with no ERP, remove this key")
                 }
+                _ if key.ends_with("_query_file") => reader
+                    .problem(key, "the file is blank; to run the built-in query, remove this key"),
                 _ => settings
                     .warnings
                     .push(format!("{key}: the file is blank, so this counts as not set")),
             }
+        }
+        for key in &reader.unquoted_numbers {
+            let warning = "this is text, and is taken as it is written; put quotes around it";
+            settings.warnings.push(format!("{key}: {warning}"));
         }
         let problems = reader.finish();
         if problems.is_empty() { Ok(settings) } else { Err(SettingsError(problems)) }

@@ -2,6 +2,7 @@
 //!
 //! `config`'s own conversions are too forgiving: they read `off` and `-1.0` as 0.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -16,16 +17,26 @@ use crate::model::text;
 
 pub struct Reader {
     unread: Values,
+    written_numbers: BTreeMap<String, String>,
     known: Vec<&'static str>,
     problems: Vec<String>,
     /// The `_file` keys whose file has nothing in it.
     pub blank_files: Vec<&'static str>,
+    /// The keys that take text, and were given a number such as 1.10.
+    pub unquoted_numbers: Vec<&'static str>,
 }
 
 impl Reader {
     pub fn new(layers: Layers) -> Self {
         let known = FILE_FORMS.iter().map(|(_, file)| *file).collect();
-        Self { unread: layers.values, known, problems: layers.problems, blank_files: Vec::new() }
+        Self {
+            unread: layers.values,
+            written_numbers: layers.written_numbers,
+            known,
+            problems: layers.problems,
+            blank_files: Vec::new(),
+            unquoted_numbers: Vec::new(),
+        }
     }
 
     pub fn problem(&mut self, key: &str, problem: impl Display) {
@@ -52,7 +63,11 @@ impl Reader {
                 }
                 (file_key, content.map(|content| content.trim_end_matches('\n').to_owned()))
             }
-            (None, Some(value)) => (key, scalar(value)),
+            (None, Some(value)) => {
+                let written = self.written_numbers.remove(key);
+                self.unquoted_numbers.extend(written.is_some().then_some(key));
+                (key, written.map_or_else(|| scalar(value), Ok))
+            }
             (None, None) => return String::new(),
         };
         self.or_report(key, text).unwrap_or_default()
@@ -87,6 +102,7 @@ impl Reader {
     }
 
     pub fn flag(&mut self, key: &'static str) -> bool {
+        self.written_numbers.remove(key);
         let parse =
             |text: &str| text::parse_flag(text).ok_or_else(|| expected("true or false", text));
         self.required(key, parse).unwrap_or_default()
@@ -96,6 +112,7 @@ impl Reader {
     where
         T: FromStr + PartialOrd + Display + Copy,
     {
+        self.written_numbers.remove(key);
         let wanted = format!("a whole number from {} to {}", range.start(), range.end());
         let parse = |text: &str| {
             text.parse().ok().filter(|n| range.contains(n)).ok_or_else(|| expected(&wanted, text))

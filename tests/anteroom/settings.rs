@@ -159,21 +159,52 @@ async fn what_kubernetes_says_of_a_service_is_no_setting_but_a_misspelling_still
 async fn a_blank_file_never_switches_the_erp_off_and_is_never_silent() {
     let mut site = Site::new(Engine::Sqlite).await;
     site.write("blank", "\u{FEFF} \r\n");
-    let found = site
-        .set("erp.shipping_query_file", "blank")
-        .set("mail.password_file", "blank")
-        .try_run("check")
-        .stdout;
-    assert_has(
-        holding(found, "erp.shipping_query_file: the file is blank"),
-        "mail.password_file: the file is blank",
-    );
+    let found = site.set("mail.password_file", "blank").try_run("check").stdout;
+    assert_has(found, "mail.password_file: the file is blank");
     site.write("logo.png", "");
     assert_has(
         site.set("pages.logo_file", "logo.png").try_run("check").stdout,
         "pages.logo_file: the file is blank",
     );
-    let output = site.set("erp.url_file", "blank").try_run("user list");
-    assert_has(output.stderr, "erp.url_file: the file is blank");
+    site.set("erp.url_file", "blank").set("erp.shipping_query_file", "blank");
+    let output = site.try_run("user list");
+    assert_has(&output.stderr, "erp.url_file: the file is blank");
+    assert_has(&output.stderr, "erp.shipping_query_file: the file is blank");
     assert_eq!(output.status, 1);
+}
+
+#[tokio::test]
+async fn a_bare_capital_m_is_refused_wherever_a_duration_is_read() {
+    let mut site = Site::new(Engine::Sqlite).await;
+    assert_has(site.try_run("block add 203.0.113.9 --for 1h30M").stderr, "M is ambiguous");
+    site.set("audit.retention", "6months").run("block add 203.0.113.9 --for 30m");
+    let output = site.set("session.idle", "20 M").try_run("user list");
+    assert_has(output.stderr, "session.idle: M is ambiguous");
+}
+
+#[tokio::test]
+async fn a_number_that_is_text_is_taken_as_written() {
+    for version in ["2.50", "3.0", "2026_01", "0x10"] {
+        let settings = format!("terms.version = {version}\npassword.memory_kib = 1_024");
+        let app = TestApp::start(Engine::Sqlite, &[&settings]).await;
+        crate::import::import(&app, "users", "UserId,TermsAccepted\nmo,1").await;
+        assert_has(crate::import::export(&app, "users", &[]).await, &format!("True,{version},"));
+    }
+    let site = Site::new(Engine::Sqlite).await;
+    site.write("anteroom.toml", "[terms]\nversion = 2.50");
+    assert_has(site.try_run("check").stdout, "terms.version: this is text");
+}
+
+#[tokio::test]
+async fn a_windows_path_in_double_quotes_gets_the_way_out() {
+    let site = Site::new(Engine::Sqlite).await;
+    for setting in [
+        r#"terms.file = "D:\Uploads\terms.txt""#,
+        r#"pages.logo_file = "D:\web\logo.png""#,
+        r#"terms.file = "D:\temp\notice.txt""#,
+        r#"database.url = "sqlite://D:\run\new.db""#,
+    ] {
+        site.write("anteroom.toml", setting);
+        assert_has(site.try_run("user list").stderr, "put a Windows path in single quotes");
+    }
 }
