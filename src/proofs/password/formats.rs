@@ -3,11 +3,12 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 use pbkdf2::pbkdf2_hmac;
-use sha1::{Digest, Sha1};
+use sha1::Sha1;
 use sha2::{Sha256, Sha512};
 use subtle::ConstantTimeEq;
 
 use super::argon::{Argon2Hash, Engine};
+use super::membership::{self, MembershipHash};
 use crate::model::error::Fault;
 use crate::settings::PasswordSettings;
 
@@ -18,8 +19,6 @@ const MAX_ARGON2_LANES: u32 = 16;
 const MAX_BCRYPT_COST: u32 = 14;
 const MAX_PBKDF2_ROUNDS: u32 = 2_000_000;
 
-/// SqlMembershipProvider keeps hash and salt in two columns; this is how we join them.
-const MEMBERSHIP_PREFIX: &str = "$membership-sha1$";
 const UNKNOWN: &str = "not a complete hash in a known format: Argon2, bcrypt, PBKDF2, \
     ASP.NET Identity v2 or v3, or SqlMembershipProvider with its PasswordSalt";
 
@@ -34,7 +33,7 @@ pub enum StoredHash {
     Argon2(Argon2Hash),
     Bcrypt { text: String, cost: u32 },
     Pbkdf2 { scheme: &'static str, prf: Prf, rounds: u32, salt: Vec<u8>, key: Vec<u8> },
-    Membership { salt: Vec<u8>, digest: Vec<u8> },
+    Membership(MembershipHash),
 }
 
 impl StoredHash {
@@ -45,8 +44,8 @@ impl StoredHash {
             parse_bcrypt(text)
         } else if let Some(rest) = text.strip_prefix("$pbkdf2") {
             parse_pbkdf2(rest)
-        } else if let Some(rest) = text.strip_prefix(MEMBERSHIP_PREFIX) {
-            parse_membership(rest)
+        } else if text.starts_with(membership::PREFIX) {
+            MembershipHash::parse(text).map(Self::Membership)
         } else {
             parse_identity(text)
         };
@@ -59,9 +58,9 @@ impl StoredHash {
         salt: Option<&str>,
         own: &PasswordSettings,
     ) -> Result<String, String> {
-        let text = match (Self::parse(hash), salt) {
-            (Err(_), Some(salt)) => format!("{MEMBERSHIP_PREFIX}{salt}${hash}"),
-            _ => hash.to_owned(),
+        let text = match Self::parse(hash) {
+            Ok(_) => hash.to_owned(),
+            Err(unknown) => membership::join(hash, salt).ok_or(unknown)??,
         };
         match Self::parse(&text)?.cost_limit_passed(own) {
             Some(limit) => Err(format!("too costly to check at each login; the limit is {limit}")),
@@ -85,7 +84,7 @@ impl StoredHash {
             Self::Pbkdf2 { rounds, .. } => {
                 (*rounds > MAX_PBKDF2_ROUNDS).then(|| format!("{MAX_PBKDF2_ROUNDS} rounds"))
             }
-            Self::Membership { .. } => None,
+            Self::Membership(_) => None,
         }
     }
 
@@ -94,7 +93,7 @@ impl StoredHash {
             Self::Argon2(hash) => hash.algorithm.as_str(),
             Self::Bcrypt { .. } => "bcrypt",
             Self::Pbkdf2 { scheme, .. } => scheme,
-            Self::Membership { .. } => "membership-sha1",
+            Self::Membership(hash) => hash.scheme,
         }
     }
 
@@ -113,11 +112,7 @@ impl StoredHash {
                 derive(password.as_bytes(), salt, *rounds, &mut derived);
                 Ok(derived.ct_eq(key).into())
             }
-            Self::Membership { salt, digest } => {
-                let mut sha1 = Sha1::new_with_prefix(salt);
-                password.encode_utf16().for_each(|unit| sha1.update(unit.to_le_bytes()));
-                Ok(sha1.finalize().as_slice().ct_eq(digest).into())
-            }
+            Self::Membership(hash) => Ok(hash.matches(password)),
         }
     }
 }
@@ -178,12 +173,6 @@ fn pbkdf2(
     })
 }
 
-fn parse_membership(text: &str) -> Option<StoredHash> {
-    let (salt, digest) = text.split_once('$')?;
-    let digest = STANDARD.decode(digest).ok().filter(|digest| digest.len() == 20)?;
-    Some(StoredHash::Membership { salt: STANDARD.decode(salt).ok()?, digest })
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -233,7 +222,7 @@ mod tests {
 
         /// What import accepts must never turn into a 102 at login, or let a guess in.
         #[test]
-        fn a_damaged_hash_is_refused_or_can_be_checked(row in 1..12_usize, at in 0..120_usize, cut in 0..4_usize, inserted in "[$=,+./Aaé]{0,2}") {
+        fn a_damaged_hash_is_refused_or_can_be_checked(row in 1..23_usize, at in 0..120_usize, cut in 0..4_usize, inserted in "[$=,+./Aaé]{0,2}") {
             let line = include_str!("../../../tests/anteroom/legacy_hashes.csv").lines().nth(row).unwrap();
             let [_, hash, salt] = line.split('"').collect::<Vec<_>>().try_into().unwrap();
             let at = at % hash.len();

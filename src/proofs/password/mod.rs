@@ -3,6 +3,7 @@
 mod answers;
 mod argon;
 mod formats;
+mod membership;
 mod policy;
 mod workers;
 
