@@ -7,7 +7,9 @@ use super::output;
 use super::progress::Progress;
 use super::report::Report;
 use crate::admin::Actor;
-use crate::admin::transfer::{self, DateOrder, ImportOptions, ImportReport, Table};
+use crate::admin::transfer::{
+    self, Charset, DateOrder, Described, Hints, ImportOptions, ImportReport, Quoting, ReadAs, Table,
+};
 use crate::app::App;
 use crate::model::error::{Fault, Result};
 use crate::model::text;
@@ -18,7 +20,7 @@ use crate::store::Window;
 pub struct Import {
     /// Which table.
     table: Table,
-    /// CSV with commas, semicolons or tabs, or an .xlsx workbook. It needs a header row. - is standard input.
+    /// CSV with commas, semicolons, tabs or bars, a report with dashes under its header, or an .xlsx workbook. It needs a header row. - is standard input.
     file: PathBuf,
     /// Report what would happen, and write nothing.
     #[arg(long)]
@@ -26,20 +28,24 @@ pub struct Import {
     /// How to read a date such as 03/04/2019, where the file does not show it.
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
-    /// The encoding of a file that does not mark it, such as windows-1250.
-    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
-    encoding: Option<&'static encoding_rs::Encoding>,
+    /// The encoding of a file that does not mark it, such as windows-1250 or cp850.
+    #[arg(long, value_name = "NAME", value_parser = Charset::parse)]
+    encoding: Option<Charset>,
+    /// What quotes mean, where the file does not show it.
+    #[arg(long, value_name = "KIND")]
+    quoting: Option<Quoting>,
+    /// A column to leave unread, though it looks as if it matters. Repeat it for more.
+    #[arg(long = "ignore-column", value_name = "NAME")]
+    ignored_columns: Vec<String>,
     /// The sheet to read, where several would do.
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
     /// Take spaces around a clear-text password as padding.
     #[arg(long)]
     trim_passwords: bool,
-}
-
-fn parse_encoding(name: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
-    encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
-        .ok_or("expected a name such as utf-8, windows-1252 or shift_jis")
+    /// Take all in the column Password as clear text, even what looks like a hash or a placeholder.
+    #[arg(long)]
+    passwords_are_clear: bool,
 }
 
 /// Import reads its input more than once, so what comes through a pipe goes to a private file first.
@@ -61,17 +67,17 @@ impl Import {
         actor: &Actor,
         stdin: &mut (dyn BufRead + Send),
     ) -> Result<Report> {
-        let Self { table, file, dry_run, date_order, encoding, sheet, trim_passwords } = self;
+        let Self { file, encoding, quoting, sheet, ignored_columns, .. } = self;
         let copy =
             spool(&file, stdin).map_err(|error| Fault::of(&file.display().to_string(), error))?;
         let options = ImportOptions {
-            table,
+            table: self.table,
             path: copy.as_ref().map_or(file, |copy| copy.path().into()),
-            dry_run,
-            date_order,
-            encoding,
-            sheet,
-            trim_passwords,
+            dry_run: self.dry_run,
+            date_order: self.date_order,
+            hints: Hints { encoding, quoting, sheet, ignored_columns },
+            trim_passwords: self.trim_passwords,
+            passwords_are_clear: self.passwords_are_clear,
         };
         let report = transfer::import(app, actor, &options, &Progress::new("reading")).await?;
         let text =
@@ -84,8 +90,40 @@ impl Import {
     }
 }
 
+fn describe_reading(ReadAs { format, header_line, date_order }: &ReadAs) -> String {
+    let format = match format {
+        Described::Delimited { encoding, separator, quoting } => {
+            let separators = match separator {
+                ',' => "commas",
+                ';' => "semicolons",
+                '\t' => "tabs",
+                _ => "bars",
+            };
+            let quotes = if *quoting == Quoting::Csv { "as in CSV" } else { "as text" };
+            format!("{encoding}, with {separators} between cells and quotes {quotes}")
+        }
+        Described::FixedWidth { encoding } => {
+            format!("{encoding}, in columns as wide as the dashes")
+        }
+        Described::Workbook { sheet } => format!("a workbook, from the sheet {sheet:?}"),
+    };
+    let dates = match date_order {
+        Some(DateOrder::Dmy) => " Dates have the day first.",
+        Some(DateOrder::Mdy) => " Dates have the month first.",
+        Some(DateOrder::Ymd) => " Dates have the year first.",
+        Some(DateOrder::Jde) => " Dates are JD Edwards' CYYDDD.",
+        None => "",
+    };
+    format!("Read as {format}. The header is on line {header_line}.{dates}")
+}
+
 fn describe(report: &ImportReport) -> Vec<String> {
-    let mut lines = Vec::new();
+    let mut lines = Vec::from_iter(report.read_as.as_ref().map(describe_reading));
+    if !report.renamed_columns.is_empty() {
+        let renamed =
+            report.renamed_columns.iter().map(|it| format!("{} as {}", it.column, it.read_as));
+        lines.push(format!("Renamed columns: {}", renamed.collect::<Vec<_>>().join(", ")));
+    }
     if !report.ignored_columns.is_empty() {
         lines.push(format!("Ignored columns: {}", report.ignored_columns.join(", ")));
     }
@@ -99,7 +137,8 @@ fn describe(report: &ImportReport) -> Vec<String> {
         });
     }
     for problem in &report.problems {
-        let column = problem.column.map(|column| format!(", {column}")).unwrap_or_default();
+        let column =
+            problem.column.as_ref().map(|column| format!(", {column}")).unwrap_or_default();
         let value = problem.value.as_ref().map(|value| format!(" \"{value}\"")).unwrap_or_default();
         lines.push(format!("line {}{column}{value}: {}", problem.line, problem.problem));
     }

@@ -143,7 +143,7 @@ async fn an_ambiguous_or_damaged_file_is_refused_with_its_cause() {
             format!("UserId,Password\nada,$2b$04${}", ".".repeat(53)).into(),
             "This looks like a hash",
         ),
-        (workbook(2), "pick one with --sheet"),
+        (workbook(2), "\"Sheet2\", \"Sheet3\" each have a header for users; pick one with --sheet"),
     ];
     for (content, cause) in cases {
         let (status, output) = try_import(&app, "users", content, &[]).await;

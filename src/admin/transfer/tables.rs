@@ -11,6 +11,8 @@ pub enum Table {
 pub const SECRET_COLUMNS: [&str; 3] = ["Password", "PasswordHash", "PasswordSalt"];
 pub const DATE_COLUMNS: [&str; 4] =
     ["DateDeactivated", "PasswordLastChanged", "TermsAcceptedAt", "ExpiresAt"];
+/// Text that Excel takes for a number.
+pub const CODE_COLUMNS: [&str; 3] = ["UserId", "WebAccountId", "PostalCode"];
 /// In the order of `Location::FIELDS`.
 pub const LOCATION_COLUMNS: [&str; 7] =
     ["Name", "Line1", "Line2", "City", "State", "PostalCode", "Country"];
@@ -63,6 +65,10 @@ impl Table {
 
     pub fn key(self) -> Vec<&'static str> {
         self.columns().into_iter().take(if self == Self::Addresses { 3 } else { 1 }).collect()
+    }
+
+    pub const fn status_column(self) -> &'static str {
+        if matches!(self, Self::Users) { "UserStatus" } else { "AccountStatus" }
     }
 
     /// The column that a header cell names, whatever its case and spacing.

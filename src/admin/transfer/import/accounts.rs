@@ -1,7 +1,7 @@
 use std::hash::Hash;
 
 use super::row::Row;
-use super::{Reading, Record, line_up};
+use super::{Reading, Record, certainty, line_up};
 use crate::model::error::Result;
 use crate::model::{Account, AccountId, AddressNumber, Status, Time};
 use crate::store::Tx;
@@ -28,7 +28,7 @@ impl Record for AccountRecord {
             row.problem("ERPAddressNumber", "AB-10000001 is the internal account, whose users skip the ERP. Empty this cell, or give the customer another id.");
         }
         let (name, status) =
-            (row.text("Name", Account::MAX_NAME_CHARS), row.status("AccountStatus"));
+            (row.text("Name", Account::MAX_NAME_CHARS), certainty::status(row, "AccountStatus"));
         Some(Self { erp_number, name, status, disabled: row.flag("DisabledByAdmin"), id: id? })
     }
 

@@ -1,7 +1,7 @@
 use std::hash::Hash;
 
 use super::row::{Row, parse_address_number};
-use super::{Reading, Record, line_up};
+use super::{Reading, Record, certainty, line_up};
 use crate::admin::transfer::tables::LOCATION_COLUMNS;
 use crate::model::error::Result;
 use crate::model::{AccountId, Address, AddressKind, AddressNumber, Location, Status, Time};
@@ -35,7 +35,7 @@ impl Record for AddressRecord {
             billing_number: row
                 .address_number("BillingNumber")
                 .filter(|_| kind == Some(AddressKind::Shipping)),
-            status: row.status("AccountStatus"),
+            status: certainty::status(row, "AccountStatus"),
             location: LOCATION_COLUMNS.map(|column| row.text(column, 4000)),
             account: account?,
             kind: kind?,

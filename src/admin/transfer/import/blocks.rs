@@ -3,7 +3,7 @@ use std::hash::Hash;
 use ipnet::IpNet;
 
 use super::row::Row;
-use super::{Reading, Record, line_up};
+use super::{Reading, Record, certainty, line_up};
 use crate::model::error::Result;
 use crate::model::{Block, Time, network};
 use crate::store::Tx;
@@ -21,7 +21,7 @@ impl Record for BlockRecord {
         let range = row.required("IPAddress", network::parse_range);
         Some(Self {
             reason: row.text("Reason", Block::MAX_REASON_CHARS),
-            expires_at: row.date("ExpiresAt"),
+            expires_at: certainty::block_end(row),
             range: range?,
         })
     }

@@ -4,9 +4,12 @@
 mod accounts;
 mod addresses;
 mod blocks;
+mod certainty;
+mod credentials;
 mod passwords;
 mod report;
 mod row;
+mod shape;
 mod users;
 
 use std::collections::{HashMap, HashSet};
@@ -15,12 +18,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
-pub use report::ImportReport;
+pub use report::{ImportReport, ReadAs};
 
+use self::report::Problem;
 use self::row::Row;
+use self::shape::Pieces;
 use super::Table;
 use super::dates::{self, DateOrder};
-use super::reading::{RawRow, Source};
+use super::headers::Column;
+use super::reading::{Hints, RawRow, Source};
+use super::signs::Sign;
 use super::tables::DATE_COLUMNS;
 use crate::admin::Actor;
 use crate::app::App;
@@ -36,9 +43,9 @@ pub struct ImportOptions {
     pub path: PathBuf,
     pub dry_run: bool,
     pub date_order: Option<DateOrder>,
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-    pub sheet: Option<String>,
+    pub hints: Hints,
     pub trim_passwords: bool,
+    pub passwords_are_clear: bool,
 }
 
 /// Rows that are read to be written must be locked.
@@ -105,8 +112,7 @@ pub async fn import(
     options: &ImportOptions,
     progress: &ProgressBar,
 ) -> Result<ImportReport> {
-    let source =
-        Source::open(&options.path, options.table, options.encoding, options.sheet.as_deref());
+    let source = Source::open(&options.path, options.table, &options.hints);
     let mut job = Job {
         app,
         options,
@@ -146,8 +152,10 @@ impl Job<'_> {
 
     /// The first date that can be read in only one order settles it for the file.
     fn date_order_shown(&self) -> Result<Option<DateOrder>> {
-        let is_date =
-            |column: &Option<&str>| column.is_some_and(|name| DATE_COLUMNS.contains(&name));
+        let is_date = |column: &Column| match column {
+            Column::Ours(name) => DATE_COLUMNS.contains(name),
+            other => *other == Column::Sign(Sign::LockedUntil),
+        };
         if self.source.columns.iter().any(is_date) {
             for row in self.rows("reading dates") {
                 let mut cells = row?
@@ -164,13 +172,13 @@ impl Job<'_> {
     }
 
     async fn run<R: Record>(&mut self, actor: &Actor) -> Result<ImportReport> {
-        let mut report = ImportReport::new(self.options, &self.source);
+        let mut report = ImportReport::new(self);
         self.check::<R>(&mut report)?;
         if !report.problems.is_empty() {
             return Ok(report);
         }
         self.progress.set_length(report.rows);
-        if self.source.columns.contains(&Some("Password")) {
+        if self.source.place("Password").is_some() {
             self.hashes = passwords::hash_all(self).await?;
         }
         if self.options.dry_run {
@@ -198,9 +206,9 @@ impl Job<'_> {
     fn check<R: Record>(&self, report: &mut ImportReport) -> Result<()> {
         // 128 bits of each key take less room than the keys, and a collision could only refuse the file.
         let hashers = [RandomState::new(), RandomState::new()];
-        let mut first_lines = HashMap::new();
+        let (mut first_lines, mut pieces) = (HashMap::new(), Pieces::default());
         for raw in self.rows("checking") {
-            let raw = raw?;
+            let (raw, problems_before) = (raw?, report.problems.len());
             let mut row = Row::new(self, &raw, report);
             if let Some(record) = row.parse::<R>() {
                 let first = *first_lines
@@ -213,6 +221,14 @@ impl Job<'_> {
                     );
                 }
             }
+            let line = raw.line;
+            if !self.source.is_workbook()
+                && let Some(flaw) =
+                    pieces.flaw(raw, self.source.width(), |raw| self.parse::<R>(raw).is_some())
+                && report.problems[problems_before..].iter().all(|it| it.column.is_some())
+            {
+                report.problems.push(Problem::of_row(line, flaw));
+            }
             report.rows += 1;
             if report.problems.len() >= MAX_PROBLEMS {
                 report.remark("Checking stopped early, as there are so many problems.", None);
@@ -222,16 +238,20 @@ impl Job<'_> {
         Ok(())
     }
 
+    /// `None` for a row that has any problem.
+    fn parse<R: Record>(&self, raw: &RawRow) -> Option<R> {
+        let mut scratch = ImportReport::default();
+        Row::new(self, raw, &mut scratch).parse().filter(|_| scratch.problems.is_empty())
+    }
+
     /// Records that have already been checked, a batch at a time, with their lines.
     fn batches<R: Record>(
         &self,
         activity: &'static str,
     ) -> impl Iterator<Item = Result<Vec<(u64, R)>>> {
         let mut records = self.rows(activity).map(|raw| {
-            let (raw, mut scratch) = (raw?, ImportReport::default());
-            let record = Row::new(self, &raw, &mut scratch)
-                .parse::<R>()
-                .filter(|_| scratch.problems.is_empty());
+            let raw = raw?;
+            let record = self.parse(&raw);
             Ok((
                 raw.line,
                 record.ok_or_else(|| self.options.refusal("it changed during the import"))?,

@@ -1,11 +1,12 @@
 //! Typed cells of one row. A cell that is wrong is reported, and reads as empty.
 
 use super::report::{ImportReport, Problem};
-use super::{Job, Record};
-use crate::admin::transfer::reading::RawRow;
-use crate::admin::transfer::tables::SECRET_COLUMNS;
-use crate::admin::transfer::{cells, dates};
-use crate::model::{AccountId, AddressNumber, Secret, Status, Time, text};
+use super::{Job, Record, shape};
+use crate::admin::transfer::cells;
+use crate::admin::transfer::dates::{self, Date};
+use crate::admin::transfer::reading::{Mark, RawRow};
+use crate::admin::transfer::tables::{CODE_COLUMNS, SECRET_COLUMNS};
+use crate::model::{AccountId, AddressNumber, Time, text};
 
 pub struct Row<'a> {
     pub job: &'a Job<'a>,
@@ -19,41 +20,11 @@ impl<'a> Row<'a> {
     }
 
     pub fn parse<R: Record>(&mut self) -> Option<R> {
-        let (cells, header) = (&self.raw.cells, &self.job.source.header.cells);
-        let is_filled = |cell: &&String| !cell.trim().is_empty();
-        let width = header.iter().rposition(|cell| is_filled(&cell)).map_or(0, |last| last + 1);
-        // Even an empty surplus cell may mean that the ones before it have slid.
-        let is_too_long = cells.len() > header.len() && !self.job.source.is_workbook();
-        let shape_problem = if is_too_long || cells.iter().skip(width).any(|cell| is_filled(&cell))
-        {
-            Some(
-                "The row has more cells than the header. Put quotes around a value that contains the separator.",
-            )
-        } else if width > 1 && is_stray_line(cells) {
-            Some("This looks like a line of text or a total, not a row of the table. Remove it.")
-        } else {
-            None
-        };
-        if let Some(problem) = shape_problem {
-            self.report.problems.push(Problem {
-                line: self.line(),
-                column: None,
-                value: None,
-                problem: problem.into(),
-            });
+        if let Some(flaw) = shape::flaw(self.job, self.raw) {
+            self.report.problems.push(Problem::of_row(self.line(), flaw));
             return None;
         }
-        if cells.len() < width && !self.job.source.is_workbook() {
-            self.note(
-                "The row has fewer cells than the header; the missing ones were taken as empty.",
-            );
-        }
-        if width > 1 && cells.iter().filter(is_filled).count() == 1 && cells[0].trim().contains(' ')
-        {
-            self.note(
-                "The row has only some words in its first cell. Check that it is not a footer.",
-            );
-        }
+        shape::remark_on(self, self.raw);
         R::parse(self)
     }
 
@@ -65,61 +36,130 @@ impl<'a> Row<'a> {
     pub fn is_from_export(&self) -> bool {
         ["TermsVersion", "TermsAcceptedAt", "TermsAcceptedFrom"]
             .iter()
-            .all(|it| self.place(it).is_some())
+            .all(|it| self.job.source.place(it).is_some())
     }
 
-    fn place(&self, column: &str) -> Option<usize> {
-        self.job.source.columns.iter().position(|name| *name == Some(column))
+    /// Untrimmed, and `None` if it is empty.
+    pub fn cell(&self, place: usize) -> Option<&'a str> {
+        self.raw.cells.get(place).map(String::as_str).filter(|cell| !cells::is_empty(cell))
     }
 
-    fn untrimmed(&self, column: &str) -> Option<&'a str> {
-        let cell = self.raw.cells.get(self.place(column)?)?;
-        Some(cell.as_str()).filter(|cell| !cell.trim().is_empty() && !cells::is_null(cell.trim()))
+    /// With the zeros that a number's format puts back.
+    pub fn as_shown(&self, place: usize) -> Option<&'a str> {
+        match self.raw.mark(place) {
+            Some(Mark::ShownAs(shown)) => Some(shown),
+            _ => self.raw.cells.get(place).map(String::as_str),
+        }
     }
 
     pub fn problem(&mut self, column: &'static str, problem: impl Into<String>) {
-        // In a row that is short of cells, a password may have slid into any column.
+        match self.job.source.place(column) {
+            Some(place) => self.problem_at(place, problem),
+            None => self.report.problems.push(Problem {
+                column: Some(column.into()),
+                ..Problem::of_row(self.line(), problem)
+            }),
+        }
+    }
+
+    pub fn problem_at(&mut self, place: usize, problem: impl Into<String>) {
         let source = &self.job.source;
-        let has_secrets = SECRET_COLUMNS.iter().any(|secret| self.place(secret).is_some());
+        let (column, written) = (source.columns[place], source.header.cells[place].trim());
+        // In a row that is short of cells, a password may have slid into any column.
+        let has_secrets = SECRET_COLUMNS.iter().any(|secret| source.place(secret).is_some());
         let may_have_slid = has_secrets
             && !source.is_workbook()
             && self.raw.cells.len() != source.header.cells.len();
-        let value =
-            self.untrimmed(column).filter(|_| !SECRET_COLUMNS.contains(&column) && !may_have_slid);
+        let is_secret =
+            !column.is_read() || column.ours().is_some_and(|it| SECRET_COLUMNS.contains(&it));
+        let value = self.cell(place).filter(|_| !is_secret && !may_have_slid);
         let value =
             value.map(|value| value.lines().next().unwrap_or_default().chars().take(60).collect());
+        let name = column.ours().unwrap_or(written);
         self.report.problems.push(Problem {
-            line: self.line(),
-            column: Some(column),
+            column: Some(if name.is_empty() { "a column with no name" } else { name }.into()),
             value,
-            problem: problem.into(),
+            ..Problem::of_row(self.line(), problem)
         });
+    }
+
+    /// Only the column's first cell is named, since one change mends them all.
+    pub fn column_problem(&mut self, place: usize, problem: &str) {
+        if self.report.doubted_places.insert(place) {
+            self.problem_at(place, problem);
+        }
     }
 
     pub fn note(&mut self, note: &'static str) {
         self.report.remark(note, Some(self.line()));
     }
 
-    fn read<T, E: Into<String>>(
-        &mut self,
-        column: &'static str,
-        cell: &str,
-        parse: impl FnOnce(&str) -> Result<T, E>,
-    ) -> Option<T> {
-        let parsed = match cell.contains('\u{FFFD}') {
-            true => Err("The cell is damaged: an error value, or bytes that do not fit the encoding. See --encoding.".into()),
-            false => parse(cell).map_err(Into::into),
-        };
-        parsed.map_err(|problem| self.problem(column, problem)).ok()
+    fn refuse(&mut self, place: usize, problem: &str) -> Option<()> {
+        self.problem_at(place, problem);
+        None
     }
 
-    /// `None` for a column that is absent, and for a cell that is empty, `NULL` or wrong.
+    /// `None` where the file lacks what a person would see in the cell.
+    pub fn check_intact(&mut self, place: usize) -> Option<()> {
+        match self.raw.mark(place) {
+            Some(Mark::Uncalculated) => self.refuse(place, "This is a formula whose result is not in the file. Open the workbook in Excel, and save it."),
+            Some(Mark::Merged) => self.refuse(place, "This cell is merged with another. Unmerge them, and fill each."),
+            _ if self.cell(place).is_some_and(|cell| cell.contains('\u{FFFD}')) => self.refuse(
+                place,
+                "The cell is damaged: an error value, or bytes that do not fit the encoding. See --encoding.",
+            ),
+            Some(Mark::StrayQuote) => {
+                self.note("A cell has quotes that do not enclose it. They were kept as text.");
+                Some(())
+            }
+            _ => Some(()),
+        }
+    }
+
+    /// For a cell whose every character counts.
+    pub fn check_not_converted(&mut self, place: usize) -> Option<()> {
+        match self.raw.mark(place) {
+            Some(Mark::Converted) => self.refuse(place, "Excel has turned this into a date, or into a number that has lost digits. Export it again, into a column formatted as text."),
+            Some(Mark::Number) => {
+                self.note("The workbook holds this id, password or postal code as a number, so Excel may have changed it, as 007 to 7.");
+                Some(())
+            }
+            _ => Some(()),
+        }
+    }
+
+    /// `None` for a cell that is empty, `NULL` or wrong.
+    pub fn read<T, E: Into<String>>(
+        &mut self,
+        place: usize,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        self.check_intact(place)?;
+        let cell = self.cell(place)?.trim();
+        let parsed = match cells::is_error_value(cell) {
+            true => Err("This is a spreadsheet's error, in place of the value.".into()),
+            false => parse(cells::unguard(cell)).map_err(Into::into),
+        };
+        parsed.map_err(|problem| self.problem_at(place, problem)).ok()
+    }
+
+    /// `None` for a column that is absent, too.
     pub fn optional<T, E: Into<String>>(
         &mut self,
         column: &'static str,
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Option<T> {
-        self.read(column, cells::unguard(self.untrimmed(column)?.trim()), parse)
+        let place = self.job.source.place(column)?;
+        if !CODE_COLUMNS.contains(&column) {
+            return self.read(place, parse);
+        }
+        self.check_not_converted(place)?;
+        if self.cell(place).is_some_and(|cell| cells::is_rounded_number(cell.trim())) {
+            self.refuse(place, "Excel has rounded this, and its last digits are lost. Export it again without Excel, or if it is meant, put ' before it.")?;
+        }
+        let padded = matches!(self.raw.mark(place), Some(Mark::ShownAs(_)));
+        let shown = self.as_shown(place).filter(|_| padded);
+        self.read(place, |cell| parse(shown.unwrap_or(cell)))
     }
 
     pub fn required<T, E: Into<String>>(
@@ -127,10 +167,12 @@ impl<'a> Row<'a> {
         column: &'static str,
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Option<T> {
-        if self.untrimmed(column).is_none() {
+        let problems_before = self.report.problems.len();
+        let value = self.optional(column, parse);
+        if value.is_none() && self.report.problems.len() == problems_before {
             self.problem(column, "This may not be empty.");
         }
-        self.optional(column, parse)
+        value
     }
 
     pub fn text(&mut self, column: &'static str, max_chars: usize) -> Option<String> {
@@ -140,23 +182,20 @@ impl<'a> Row<'a> {
     }
 
     pub fn flag(&mut self, column: &'static str) -> Option<bool> {
-        self.optional(column, |cell| {
-            text::parse_flag(cell.strip_suffix(".0").unwrap_or(cell))
-                .ok_or("Expected True or False, 1 or 0, Y or N, Yes or No.")
-        })
+        self.optional(column, parse_flag)
     }
 
-    pub fn status(&mut self, column: &'static str) -> Option<Status> {
-        self.optional(column, |cell| match cell.to_ascii_lowercase().as_str() {
-            "active" => Ok(Status::Active),
-            "inactive" | "deactivated" => Ok(Status::Inactive),
-            _ => Err("Expected Active, Inactive or Deactivated."),
-        })
-    }
-
-    pub fn date(&mut self, column: &'static str) -> Option<Time> {
+    pub fn date_at(&mut self, place: usize) -> Option<Date> {
         let order = self.job.date_order;
-        self.optional(column, |cell| dates::parse(cell, order))
+        self.read(place, |cell| dates::parse(cell, order))
+    }
+
+    /// `None` too for what a database writes when it has no date.
+    pub fn date(&mut self, column: &'static str) -> Option<Time> {
+        match self.date_at(self.job.source.place(column)?)? {
+            Date::At(time) => Some(time),
+            Date::None | Date::Forever => None,
+        }
     }
 
     /// JDE writes 0 for none.
@@ -181,39 +220,14 @@ impl<'a> Row<'a> {
             }
         }
     }
-
-    pub fn note_if_not_text(&mut self, column: &str) {
-        if self.place(column).is_some_and(|place| self.raw.typed.contains(&place)) {
-            self.note("The workbook holds this user id or password as a number or a date, so Excel may have changed it, as 007 to 7.");
-        }
-    }
-
-    /// Exactly as written, unless the file pads its cells and the admin has said so.
-    pub fn password(&mut self) -> Option<Secret> {
-        let written = self.untrimmed("Password")?;
-        let password = if self.job.options.trim_passwords { written.trim() } else { written };
-        let is_padded = |cell: &str| cell != cell.trim();
-        if is_padded(password) && self.job.source.header.cells.iter().any(|cell| is_padded(cell)) {
-            self.problem("Password", "It starts or ends with a space, as the header's cells do. Remove the padding, or pass --trim-passwords.");
-        } else if is_padded(password) {
-            self.note("The password starts or ends with a space, which was kept. If that is padding, pass --trim-passwords.");
-        }
-        self.read("Password", password, |password| {
-            text::line("A password", password, Secret::MAX_CHARS).map(|_| Secret::new(password))
-        })
-    }
 }
 
-fn is_stray_line(cells: &[String]) -> bool {
-    let filled: Vec<_> =
-        cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty()).collect();
-    match filled[..] {
-        [only] => cells.len() == 1 && (only.contains(' ') || !only.contains(char::is_alphanumeric)),
-        [label, ref sums @ ..] => {
-            ["total", "grand total"].iter().any(|total| label.eq_ignore_ascii_case(total))
-                && sums.iter().all(|sum| sum.parse::<f64>().is_ok())
-        }
-        [] => false,
+/// Also as PostgreSQL and Access write it.
+pub fn parse_flag(cell: &str) -> Result<bool, &'static str> {
+    match cell.strip_suffix(".0").unwrap_or(cell) {
+        "t" | "T" | "-1" => Ok(true),
+        "f" | "F" => Ok(false),
+        cell => text::parse_flag(cell).ok_or("Expected True or False, 1 or 0, Y or N, Yes or No."),
     }
 }
 

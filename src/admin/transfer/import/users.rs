@@ -6,7 +6,7 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::row::{Row, whole_number};
-use super::{Reading, Record, line_up};
+use super::{Reading, Record, certainty, credentials, line_up};
 use crate::admin::strict;
 use crate::app::App;
 use crate::model::error::Result;
@@ -14,7 +14,6 @@ use crate::model::{
     AccountId, AddressNumber, DeactivationCause, LOCKOUT_REASON, Secret, Status, TermsAcceptance,
     Time, User, UserId, UserKey,
 };
-use crate::proofs::password::StoredHash;
 use crate::store::Tx;
 
 /// Whatever is `None` stays as it is stored: an empty cell never erases anything.
@@ -56,25 +55,7 @@ impl Record for UserRecord {
                 _ => Ok(id),
             }
         });
-        row.note_if_not_text("UserId");
-        row.note_if_not_text("Password");
-
-        let clear_password = row.password();
-        let salt = row.text("PasswordSalt", 200);
-        let given_hash = row.optional("PasswordHash", |hash| {
-            StoredHash::import(hash, salt.as_deref(), &settings.password)
-        });
-        if clear_password.is_some() && given_hash.is_some() {
-            row.problem("Password", "A row may have a Password or a PasswordHash, not both.");
-        } else if clear_password
-            .as_ref()
-            .is_some_and(|it| salt.is_some() || StoredHash::parse(it.expose()).is_ok())
-        {
-            row.problem(
-                "Password",
-                "This looks like a hash, or has a PasswordSalt. Name its column PasswordHash.",
-            );
-        }
+        let credentials = credentials::read(row);
         let count = |cell: &str| whole_number(cell).ok_or("Expected a whole number, 0 or more.");
         let accepted = row
             .flag("TermsAccepted")
@@ -84,11 +65,11 @@ impl Record for UserRecord {
             email: row.optional("Email", User::parse_email).flatten(),
             role: row.optional("UserAuthorizationType", User::parse_role),
             account_id: row.optional("WebAccountId", row.known_account()),
-            password_hash: given_hash.or_else(|| row.job.hashes.get(&row.line()).cloned()),
-            clear_password,
+            password_hash: credentials.hash.or_else(|| row.job.hashes.get(&row.line()).cloned()),
+            clear_password: credentials.clear,
             password_changed_at: row.date("PasswordLastChanged"),
             force_password_change: row.flag("ForcePasswordChange"),
-            status: row.status("UserStatus"),
+            status: certainty::status(row, "UserStatus"),
             failure_count: row.optional("UnsuccessfulAttemptCount", count).map(i64::from),
             deactivated_at: row.date("DateDeactivated"),
             deactivation_reason: row.text("DeactivationReason", 500),
