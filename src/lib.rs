@@ -8,6 +8,9 @@ mod app;
 mod cache;
 mod cli;
 mod erp;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod http;
 mod login;
 mod mail;

@@ -15,6 +15,8 @@ use axum::Router;
 use axum::middleware::from_fn_with_state;
 use axum::routing::get;
 pub use common::Peer;
+#[cfg(feature = "fuzzing")]
+pub use common::client_ip;
 pub use server::{bind, serve};
 
 use self::common::{assets, edge, errors, once};

@@ -5,9 +5,9 @@ use std::path::Path;
 use crate::harness::*;
 
 /// A module may import only those after it, so no circle can form either.
-const LAYERS: [&str; 18] = [
-    "main", "lib", "testing", "cli", "http", "admin", "profile", "login", "upkeep", "app",
-    "proofs", "mail", "erp", "cache", "store", "runtime", "settings", "model",
+const LAYERS: [&str; 19] = [
+    "main", "lib", "fuzzing", "testing", "cli", "http", "admin", "profile", "login", "upkeep",
+    "app", "proofs", "mail", "erp", "cache", "store", "runtime", "settings", "model",
 ];
 /// These stand side by side over `http::common`.
 const HTTP_EDGES: [&str; 4] = ["api", "pages", "console", "proxy"];
@@ -123,7 +123,7 @@ fn each_way_of_writing_an_upward_import_is_seen() {
 
 #[test]
 fn the_manual_names_every_layer() {
-    for layer in &LAYERS[3..] {
+    for layer in &LAYERS[4..] {
         assert_has(include_str!("../../docs/architecture.md"), &format!("`{layer}"));
     }
 }
