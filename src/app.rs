@@ -8,7 +8,9 @@ use crate::cache::Cache;
 use crate::erp::Erp;
 use crate::mail::{Courier, Relay, Transport};
 use crate::model::error::Fault;
-use crate::model::{Clock, Time, User};
+use crate::model::{Clock, Factor, Time, User};
+use crate::proofs::keys::Keys;
+use crate::proofs::passkey::RelyingParty;
 use crate::proofs::password::Hasher;
 use crate::runtime::metrics::Metrics;
 use crate::runtime::refusals::Refusals;
@@ -22,6 +24,9 @@ pub struct App {
     pub store: Store,
     pub cache: Cache,
     pub hasher: Hasher,
+    pub keys: Keys,
+    /// `None` when passkeys are not offered.
+    pub passkeys: Option<RelyingParty>,
     pub throttle: Throttle,
     /// Counts every request for a recovery link as a failure.
     pub recovery_throttle: Throttle,
@@ -47,6 +52,8 @@ impl App {
         let app = Self {
             cache: Cache::new(store.clone(), clock.clone(), &settings.session),
             hasher: Hasher::start(&settings.password)?,
+            keys: open_keys(&settings, &store).await?,
+            passkeys: RelyingParty::new(&settings)?,
             throttle: throttle(),
             recovery_throttle: throttle(),
             refusals: Refusals::new(clock.clone()),
@@ -83,4 +90,17 @@ impl App {
     pub fn now(&self) -> Time {
         self.clock.now()
     }
+}
+
+/// Makes the key file when it is first needed, but never in place of one that was lost.
+pub async fn open_keys(settings: &Settings, store: &Store) -> Result<Keys, Fault> {
+    let keys = Keys::new(settings);
+    let is_absent = || keys.own_file().is_some_and(|file| !file.exists());
+    if settings.second_factor.offers(Factor::Totp) && is_absent() {
+        let mut tx = store.begin().await?;
+        if is_absent() && tx.users_with_totp_after(None).await?.is_empty() {
+            keys.add_own_key()?;
+        }
+    }
+    Ok(keys)
 }

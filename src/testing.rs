@@ -40,6 +40,11 @@ impl Service {
         response
     }
 
+    /// In seconds since 1970.
+    pub fn now(&self) -> i64 {
+        self.app.now().micros() / 1_000_000
+    }
+
     /// Every path in the router. axum lists them only in its debug output.
     pub fn paths(&self) -> BTreeSet<String> {
         format!("{:?}", self.router)

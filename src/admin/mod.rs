@@ -9,6 +9,7 @@ pub mod messages;
 pub mod outbox;
 pub mod overview;
 pub mod refresh;
+pub mod secrets;
 pub mod strict;
 pub mod transfer;
 pub mod users;

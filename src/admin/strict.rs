@@ -1,13 +1,9 @@
 //! The rules of `admin.strict`, which keep a stolen session from becoming lasting access.
 
-use std::time::Duration;
-
 use super::Actor;
 use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Code, Session, User};
-
-const RECENT: Duration = Duration::from_mins(15);
 
 fn session<'a>(app: &App, actor: &'a Actor) -> Option<&'a Session> {
     actor.session.as_deref().filter(|_| app.settings.admin.strict)
@@ -21,7 +17,7 @@ fn refuse(app: &App, actor: &Actor, reason: &'static str, advice: &str) -> Resul
 }
 
 pub fn must_sign_in_again(app: &App, actor: &Actor) -> bool {
-    session(app, actor).is_some_and(|session| !session.proofs.any_after(app.now() - RECENT))
+    session(app, actor).is_some_and(|session| !session.proofs.are_fresh(false, app.now()))
 }
 
 /// Before any change.

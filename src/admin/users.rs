@@ -4,14 +4,17 @@ use utoipa::ToSchema;
 use super::{Actor, AdminTx, accounts, strict};
 use crate::app::App;
 use crate::login::NewPassword;
+use crate::mail::letters;
 use crate::model::error::{Error, Result};
 use crate::model::{
-    AccountId, AddressNumber, Code, DeactivationCause, Secret, Status, Time, User, UserId, UserKey,
-    text,
+    AccountId, AddressNumber, Code, DeactivationCause, Factor, Factors, Secret, SessionId, Status,
+    Time, User, UserId, UserKey, text,
 };
+use crate::profile::factors;
 use crate::profile::recovery::{self, Asker};
+use crate::profile::sessions::{self, SessionView};
 use crate::proofs::password::StoredHash;
-use crate::store::{UserFilter, Window};
+use crate::store::{Tx, UserFilter, Window};
 
 /// A user as admins see them: never the hash.
 #[derive(Serialize, ToSchema)]
@@ -32,6 +35,10 @@ pub struct UserView {
     pub terms_version: Option<String>,
     pub terms_accepted_at: Option<Time>,
     pub terms_accepted_from: Option<String>,
+    pub second_factors: Vec<Factor>,
+    pub recovery_codes_left: usize,
+    /// In a row. From the fifth on, each try waits.
+    pub wrong_code_count: i64,
     #[serde(skip)]
     pub is_shut_out: bool,
 }
@@ -44,6 +51,9 @@ impl UserView {
         Self {
             status: user.status(),
             is_shut_out: user.is_shut_out(),
+            second_factors: user.factors.held(),
+            recovery_codes_left: user.factors.recovery_codes.len(),
+            wrong_code_count: user.factors.wrong_codes,
             user_id: user.id,
             email: user.email,
             authorization_type: user.role,
@@ -120,6 +130,8 @@ pub enum UserChange {
     ResetQuestions,
     SendRecoveryLink,
     EndSessions,
+    EndSession(SessionId),
+    ResetSecondFactor,
     Edit(Profile),
 }
 
@@ -134,6 +146,16 @@ async fn load(app: &App, user_id: &str) -> Result<User> {
 
 pub async fn show(app: &App, user_id: &str) -> Result<UserView> {
     Ok(UserView::of(app, load(app, user_id).await?))
+}
+
+pub async fn sessions(
+    app: &App,
+    actor: &Actor,
+    user_id: &str,
+    window: Window,
+) -> Result<Vec<SessionView>> {
+    let all = sessions::list(app, &load(app, user_id).await?, actor.session.as_deref()).await?;
+    Ok(all.into_iter().skip(window.offset).take(window.limit).collect())
 }
 
 pub async fn find(app: &App, filter: &UserFilter, window: Window) -> Result<Vec<UserView>> {
@@ -196,6 +218,7 @@ pub async fn change(
     let event = match change {
         UserChange::Activate => {
             user.reactivate();
+            user.factors.clear_wrong_codes();
             "user.activate"
         }
         UserChange::Deactivate => {
@@ -220,6 +243,15 @@ pub async fn change(
             user.sign_out();
             "user.end_sessions"
         }
+        UserChange::EndSession(id) => {
+            sessions::end_one_of(tx, &user, id).await?;
+            detail = id.0.to_string();
+            "user.end_session"
+        }
+        UserChange::ResetSecondFactor => {
+            reset_second_factor(app, actor, tx, &mut user).await?;
+            "user.reset_second_factor"
+        }
         UserChange::Edit(profile) => {
             detail = profile.apply(&mut user)?;
             strict::sign_out_if_promoted(app, &before, &mut user);
@@ -233,4 +265,23 @@ pub async fn change(
     strict::refuse_own_credentials(app, actor, &before, &user)?;
     guarded.commit(actor.entry(app, event, Some(&user.id)).detailing(detail)).await?;
     Ok(UserView::of(app, user))
+}
+
+async fn reset_second_factor(app: &App, actor: &Actor, tx: &mut Tx, user: &mut User) -> Result<()> {
+    // Or an admin's stolen session could take their own factor off, which the account page refuses.
+    if let (Some(caller), Some(own)) =
+        (&actor.caller, actor.session.as_ref().filter(|it| it.user == user.uid))
+    {
+        factors::require_fresh(app, caller, own, user)?;
+    }
+    tx.remove_passkeys(user.uid).await?;
+    user.sign_out();
+    let (who, what) = ("The site's administrator", "removed every second factor and recovery code");
+    if std::mem::take::<Factors>(&mut user.factors).any()
+        && let Some(notice) =
+            letters::second_factor_changed(&app.settings, user, who, what, app.now())
+    {
+        tx.queue(notice).await?;
+    }
+    Ok(())
 }

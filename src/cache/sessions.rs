@@ -147,16 +147,11 @@ impl Cache {
             return None;
         }
         entry.last_seen.fetch_max(now.micros(), Relaxed);
-        if now.since(Time::from_micros(entry.last_written.load(Relaxed))) >= self.use_precision() {
+        if now.since(Time::from_micros(entry.last_written.load(Relaxed))) >= self.use_precision {
             entry.last_written.store(now.micros(), Relaxed);
             self.unwritten_uses.lock().insert(entry.session.hash, now);
         }
         Some(Arc::clone(&entry.session))
-    }
-
-    /// How far the stored last use may lag. After a restart a session can idle out this much early.
-    fn use_precision(&self) -> Duration {
-        (self.session_idle / 60).min(Duration::from_mins(1))
     }
 
     pub async fn write_uses(&self) -> Result<(), Fault> {
@@ -164,7 +159,7 @@ impl Cache {
         if uses.is_empty() {
             return Ok(());
         }
-        let step = self.use_precision().min(Duration::from_secs(1));
+        let step = self.use_precision.min(Duration::from_secs(1));
         let mut by_time: BTreeMap<Time, Vec<TokenHash>> = BTreeMap::new();
         for (hash, at) in &uses {
             by_time.entry(at.rounded_down_to(step)).or_default().push(*hash);

@@ -15,17 +15,24 @@ use crate::app::App;
 use crate::http;
 use crate::mail::Transport;
 use crate::model::error::{Error, Fault, Result};
-use crate::model::{ADMIN_ROLE, Secret, StoredAnswer, TermsAcceptance, User, UserId};
+use crate::model::{
+    ADMIN_ROLE, Factor, Secret, StoredAnswer, StoredTotp, TermsAcceptance, User, UserId,
+};
+use crate::proofs::recovery_codes::RecoveryCodes;
+use crate::proofs::totp::TotpSecret;
 use crate::settings::Layers;
 
 const PASSWORD: &str = "harbor lantern orchard";
 const ANSWER: &str = "blue";
+const APP_SECRET: &[u8] = b"the demo's own secret";
 
 /// User id, ERP number, and what the right password gets.
-const CAST: [(&str, Option<i64>, &str); 13] = [
+const CAST: [(&str, Option<i64>, &str); 15] = [
     ("ada", Some(4200), "a session"),
     ("admin", None, "a session as Internal_Admin"),
     ("newcomer", Some(4200), "all three actions, one after another"),
+    ("two-step", Some(4100), "action second_factor"),
+    ("staff", Some(4100), "action set_up_second_factor"),
     ("terms", Some(4100), "action accept_terms"),
     ("questions", Some(4100), "action set_security_questions"),
     ("flagged", Some(4100), "action change_password (flagged)"),
@@ -56,10 +63,11 @@ pub async fn run(layers: Layers, listen: Option<SocketAddr>) -> Result<Report> {
 
     let (app, listener) = serve::open(layers, listen).await?;
     let app = app.sending_mail_by(Some(Transport::Terminal));
-    add_cast(&app).await?;
+    let codes = RecoveryCodes::generate()?;
+    add_cast(&app, &codes).await?;
     let config = write_config(folder.path())
         .map_err(|error| Fault::of("cannot write the demo's settings", error))?;
-    print_guide(&app, &config);
+    print_guide(&app, &config, &codes.0[0]);
     if !app.settings.server.listen.ip().is_loopback() {
         tracing::warn!(
             "the demo can be reached from other machines, and its admin's password is public"
@@ -104,7 +112,7 @@ fn write_config(folder: &Path) -> std::io::Result<String> {
     Ok(path.display().to_string())
 }
 
-async fn add_cast(app: &App) -> Result<()> {
+async fn add_cast(app: &App, codes: &RecoveryCodes) -> Result<()> {
     let (now, actor) = (app.now(), Actor::command_of(Some("demo")));
     let password_hash = app.hasher.hash(&Secret::new(PASSWORD)).await?;
     let answer_hash = app.hasher.hash_answer(&Secret::new(ANSWER)).await?;
@@ -133,6 +141,12 @@ async fn add_cast(app: &App) -> Result<()> {
         let limit = app.settings.login.lockout_limit.unwrap_or_default();
         match id {
             "admin" => user.role = ADMIN_ROLE.into(),
+            "staff" => user.role = "Internal_SalesRep".into(),
+            "two-step" if app.settings.second_factor.offers(Factor::Totp) => {
+                let sealed_secret = app.keys.ring()?.seal(user.uid, APP_SECRET)?;
+                user.factors.totp = Some(StoredTotp { sealed_secret, last_step: 0 });
+                user.factors.recovery_codes = codes.hashes(user.uid);
+            }
             "expired" => user.password_changed_at = now - Duration::from_hours(400 * 24),
             "careless" => user.failure_count = (limit - 2).max(0),
             "locked" => {
@@ -162,14 +176,27 @@ async fn add_cast(app: &App) -> Result<()> {
     Ok(())
 }
 
-fn print_guide(app: &App, config: &str) {
+fn print_guide(app: &App, config: &str, recovery_code: &str) {
     let users: String =
         CAST.iter().map(|(id, _, outcome)| format!("  {id:12}{outcome}\n")).collect();
     let program = std::env::args().next().unwrap_or_else(|| "anteroom".into());
+    let passkeys = app.settings.second_factor.passkeys.as_ref().map_or_else(
+        || "a host name with https, or localhost".into(),
+        |site| {
+            format!(
+                "{}{}/account",
+                site.origins[0].origin().ascii_serialization(),
+                app.settings.server.public_url.prefix
+            )
+        },
+    );
     let guide = include_str!("../../config/demo/guide.txt")
         .replace("{users}", &users)
         .replace("{password}", PASSWORD)
         .replace("{answer}", ANSWER)
+        .replace("{secret}", &TotpSecret(APP_SECRET.into()).to_base32())
+        .replace("{recovery_code}", recovery_code)
+        .replace("{passkeys}", &passkeys)
         .replace("{anteroom}", &format!("{program} --config {config}"))
         .replace("{url}", &app.settings.server.public_url.join(""));
     let _ = super::output::show(&format!("{guide}\n"));

@@ -15,13 +15,14 @@ mod output;
 mod progress;
 mod ready;
 mod report;
+mod secrets;
 mod serve;
 mod transfer;
 mod user;
 
 use std::io::BufRead;
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -31,6 +32,7 @@ use crate::admin::Actor;
 use crate::app::App;
 use crate::model::Clock;
 use crate::model::error::{Error, Fault, Result};
+use crate::proofs::keys::Keys;
 use crate::settings::{DatabaseUrl, Layers, ServerSettings, Settings};
 use crate::store::Store;
 
@@ -112,6 +114,9 @@ enum Task {
     /// Manage the keys with which scripts call /v1/admin.
     #[command(subcommand)]
     ApiKey(api_key::Command),
+    /// Change the key that encrypts authenticator apps' secrets.
+    #[command(subcommand)]
+    Secrets(secrets::Command),
 }
 
 impl Task {
@@ -142,6 +147,7 @@ impl Task {
             Self::Export(arguments) => arguments.run(app, actor).await,
             Self::Audit(arguments) => arguments.run(app).await,
             Self::ApiKey(command) => command.run(app, actor).await,
+            Self::Secrets(command) => command.run(app, actor).await,
         }
     }
 }
@@ -182,13 +188,7 @@ async fn run(command: Command, config: Option<PathBuf>, json: bool) -> Result<Re
         Command::Backup { file } if file.as_os_str() == "-" => {
             Err(Error::malformed("a backup cannot go to standard output; name a file"))
         }
-        Command::Backup { file } => {
-            crate::store::back_up(&read_settings(layers)?.database.url, &file).await?;
-            Ok(Report::new(
-                serde_json::json!({ "file": file.to_str() }),
-                format!("Saved {}.", file.display()),
-            ))
-        }
+        Command::Backup { file } => back_up(&read_settings(layers)?, &file).await,
         Command::Task(task) => {
             let settings = read_settings(layers)?;
             if !task.may_be_a_sites_first() {
@@ -212,6 +212,25 @@ async fn run(command: Command, config: Option<PathBuf>, json: bool) -> Result<Re
             result
         }
     }
+}
+
+async fn back_up(settings: &Settings, file: &Path) -> Result<Report> {
+    crate::store::back_up(&settings.database.url, file).await?;
+    let keys = Keys::new(settings);
+    let own_file = keys.own_file().filter(|file| file.exists());
+    let key = match own_file {
+        Some(own) => Some(own.display().to_string()),
+        None => settings.secret_keys.current.as_ref().map(|_| "secrets.key".into()),
+    };
+    let reminder = key.map(|key| {
+        format!(
+            "\nThe key is not in it. Keep {key} too, or no authenticator app works after a restore."
+        )
+    });
+    Ok(Report::new(
+        serde_json::json!({ "file": file.to_str(), "key_file": own_file.and_then(Path::to_str) }),
+        format!("Saved {}.{}", file.display(), reminder.unwrap_or_default()),
+    ))
 }
 
 fn read_settings(layers: Layers) -> Result<Settings> {

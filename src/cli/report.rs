@@ -62,6 +62,8 @@ fn cell(value: &Value) -> String {
         Value::Null => "-".into(),
         Value::Bool(flag) => if *flag { "yes" } else { "no" }.into(),
         Value::String(string) => text::printable(string),
+        Value::Array(items) if items.is_empty() => "-".into(),
+        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(", "),
         other => other.to_string(),
     }
 }

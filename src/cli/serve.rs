@@ -8,8 +8,8 @@ use super::report::Report;
 use super::{logging, read_settings};
 use crate::app::App;
 use crate::http;
-use crate::model::Clock;
 use crate::model::error::{Fault, Result};
+use crate::model::{Clock, Factor};
 use crate::settings::Layers;
 
 pub async fn run(
@@ -21,6 +21,13 @@ pub async fn run(
     let (app, listener) = open(layers, listen).await?;
     if app.courier.is_none() {
         tracing::warn!("mail.host is not set, so mail waits in the outbox");
+    }
+    if app.settings.second_factor.offers(Factor::Totp)
+        && !app.keys.ring().is_ok_and(|it| it.can_seal())
+    {
+        tracing::warn!(
+            "secrets.key is missing, so authenticator apps get 102; `anteroom check` says more"
+        );
     }
     if !app.store.read().has_users().await? {
         let config = config.map(|path| format!(" --config {}", path.display())).unwrap_or_default();

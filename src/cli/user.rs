@@ -7,7 +7,7 @@ use crate::admin::Actor;
 use crate::admin::users::{self, Profile, UserChange};
 use crate::app::App;
 use crate::model::error::{Error, Fault, Result};
-use crate::model::{Secret, Status};
+use crate::model::{Secret, SessionId, Status};
 use crate::store::{UserFilter, Window};
 
 #[derive(Subcommand)]
@@ -45,7 +45,7 @@ pub enum Command {
         #[command(flatten)]
         profile: ProfileFlags,
     },
-    /// Lift a lockout or a deactivation, and reset the count of wrong passwords.
+    /// Lift a lockout or a deactivation, and reset the counts of wrong passwords and codes.
     Activate {
         /// The user id.
         id: String,
@@ -77,10 +77,23 @@ pub enum Command {
         /// The user id.
         id: String,
     },
+    /// Remove every second factor and recovery code of a user, and end their sessions.
+    ResetSecondFactor {
+        /// The user id.
+        id: String,
+    },
+    /// List where a user is signed in.
+    Sessions {
+        /// The user id.
+        id: String,
+    },
     /// Sign a user out everywhere.
     EndSessions {
         /// The user id.
         id: String,
+        /// End only this one, of those that `user sessions` lists.
+        #[arg(long, value_name = "ID")]
+        session: Option<uuid::Uuid>,
     },
 }
 
@@ -189,7 +202,25 @@ impl Command {
             Self::SendRecoveryLink { id } => {
                 (id, UserChange::SendRecoveryLink, "will be mailed a link by the running server")
             }
-            Self::EndSessions { id } => (id, UserChange::EndSessions, "is signed out everywhere"),
+            Self::ResetSecondFactor { id } => (
+                id,
+                UserChange::ResetSecondFactor,
+                "has no second factor now, and is signed out everywhere",
+            ),
+            Self::Sessions { id } => {
+                let columns = ["id", "began_at", "last_seen_at", "address", "browser", "proofs"];
+                return Ok(Report::table(
+                    &users::sessions(app, actor, &id, Window::ALL).await?,
+                    &columns,
+                    "No sessions.",
+                ));
+            }
+            Self::EndSessions { id, session: None } => {
+                (id, UserChange::EndSessions, "is signed out everywhere")
+            }
+            Self::EndSessions { id, session: Some(one) } => {
+                (id, UserChange::EndSession(SessionId(one)), "is signed out there")
+            }
         };
         let user = users::change(app, actor, &id, change).await?;
         Ok(Report::new(&user, format!("{} {done}.", user.user_id)))

@@ -29,6 +29,7 @@ pub fn router(app: &Arc<App>) -> Router {
     let (api, document) = api::routes(app).split_for_parts();
     let once = from_fn_with_state(once::Once::new(app), once::guard);
     let guard = from_fn_with_state(edge::Guard::new(app), edge::guard);
+    let account = pages::account().route_layer(once.clone()).layer(guard.clone());
     let routes = api
         .route("/openapi.json", openapi::route(document, &app.settings))
         .merge(pages::routes().route_layer(once.clone()))
@@ -42,10 +43,14 @@ pub fn router(app: &Arc<App>) -> Router {
 
     // A proxy may or may not strip the prefix.
     let routes = match app.settings.server.public_url.prefix.as_str() {
-        "" => routes,
-        prefix => (routes.clone())
-            .nest(&format!("{prefix}/"), routes)
-            .nest(prefix, pages::home().layer(guard)),
+        "" => routes.merge(account),
+        prefix => {
+            let all = routes.clone().merge(account);
+            // A site may have had this prefix before there was such a page.
+            let stripped =
+                if prefix.split('/').nth(1) == Some("account") { routes } else { all.clone() };
+            stripped.nest(&format!("{prefix}/"), all).nest(prefix, pages::home().layer(guard))
+        }
     };
     // Never under the prefix, which is what a proxy exposes.
     routes

@@ -7,8 +7,8 @@ use super::facts::Evidence;
 use super::inquiry::Inquiry;
 use super::pipeline::{Scope, Trace};
 use super::record::{self, Recorded};
-use super::refuse_if_blocked;
 use super::report::Report;
+use super::{Aftermath, refuse_if_blocked};
 use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Caller, Code, UserKey};
@@ -21,11 +21,20 @@ pub struct Attempt<'a> {
     started: Instant,
     pass: Option<Pass<'a>>,
     pub report: Report,
+    /// Set only after a commit.
+    pub aftermath: Aftermath,
 }
 
 impl<'a> Attempt<'a> {
     pub fn new(app: &'a App, caller: &'a Caller) -> Self {
-        Self { app, caller, started: Instant::now(), pass: None, report: Report::at("throttle") }
+        Self {
+            app,
+            caller,
+            started: Instant::now(),
+            pass: None,
+            report: Report::at("throttle"),
+            aftermath: Aftermath::default(),
+        }
     }
 
     pub async fn enter(&mut self, user: Option<&UserKey>) -> Result<()> {
@@ -70,39 +79,48 @@ impl<'a> Attempt<'a> {
         self.report.stage = trace.deciding_stage();
         if scope == Scope::Login || verdict.stops() {
             let entry = self.report.audit_entry(app.now(), caller, verdict.outcome());
-            tx.add_to_audit(
-                &entry.detailing(trace.obstacle().map_or("", |step| &step.decision.reason)),
-            );
+            let proofs = recorded.as_ref().map(|it| &it.proofs).filter(|it| it.has_second_factor());
+            let detail = match (trace.obstacle(), proofs) {
+                (Some(step), _) => step.decision.reason.clone(),
+                (None, Some(proofs)) => format!("by {}", proofs.names().join(" and ")),
+                (None, None) => String::new(),
+            };
+            tx.add_to_audit(&entry.detailing(detail));
         }
         if let Verdict::Deny(code) = verdict {
             // A denial before the step leaves the ticket for another try.
-            let saved = recorded.and_then(|recorded| recorded.saved);
-            if let (Evidence::Step(ticket, _), Some(_)) = (&inquiry.facts.evidence, saved) {
+            let (evidence, stepped) = (&inquiry.facts.evidence, recorded.filter(|it| it.took_step));
+            if let (Evidence::Step(ticket, _), Some(_)) = (evidence, &stepped) {
                 tx.end_flow(ticket.flow.id).await?;
             }
             tx.commit().await?;
-            return Err(self.deny(code, &trace).adding(saved));
+            self.aftermath = stepped.as_ref().map(Aftermath::of).unwrap_or_default();
+            return Err(self.deny(code, &trace, evidence).adding(stepped.and_then(|it| it.saved)));
         }
         Ok((tx, verdict, recorded.ok_or(Code::BadCredentials)?))
     }
 
-    fn deny(&mut self, code: Code, trace: &Trace) -> Error {
+    fn deny(&mut self, code: Code, trace: &Trace, evidence: &Evidence) -> Error {
         self.report.denied_with = Some(code);
+        // Whoever is past the password knows that the user exists.
+        let hides =
+            self.app.settings.login.uniform_errors && matches!(evidence, Evidence::Password(..));
         let told = match Verdict::Deny(code).uniform() {
-            Verdict::Deny(uniform) if self.app.settings.login.uniform_errors => uniform,
+            Verdict::Deny(uniform) if hides => uniform,
             _ => code,
         };
         if let Some(pass) = self.pass.as_mut().filter(|_| code.counts_toward_throttle()) {
             pass.count_failure();
         }
-        match trace.obstacle().and_then(|step| step.decision.retry_after) {
+        let decision = trace.obstacle().map(|step| &step.decision);
+        match decision.and_then(|it| it.retry_after) {
             Some(retry_after) if told == code => Error::Throttled { retry_after },
-            _ => told.into(),
+            _ => Error::from(told).adding(decision.and_then(|it| it.advice)),
         }
     }
 
     pub async fn conclude<T>(self, result: Result<T>) -> Result<T> {
-        let Self { app, caller, started, pass, report } = self;
+        let Self { app, caller, started, pass, report, .. } = self;
         drop(pass);
         report.log(app, caller, result.as_ref().err());
         if app.settings.login.uniform_errors

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
+use super::factor_use::FactorUse;
 use super::steps::Vetted;
 use crate::erp::{AccountAnswer, AddressAnswer};
 use crate::model::{Action, Code, Shipment};
@@ -70,6 +71,7 @@ pub enum Effect {
     NoteUncountedFailure,
     ReportGuessing,
     UpgradeHash(String),
+    UseFactor(FactorUse),
     TakeStep(Vetted),
     ConfirmAccount(Arc<AccountAnswer>),
     ConfirmAddresses(Arc<AddressAnswer>),
@@ -85,6 +87,9 @@ pub struct Decision {
     pub reason: String,
     /// What would get the user past this stage.
     pub remedy: Option<String>,
+    /// What the user is told beside the code.
+    #[serde(skip)]
+    pub advice: Option<&'static str>,
     #[serde(skip)]
     pub retry_after: Option<Duration>,
     #[serde(skip)]
@@ -93,7 +98,7 @@ pub struct Decision {
 
 impl Decision {
     fn new(verdict: Verdict, reason: String, remedy: Option<String>) -> Self {
-        Self { verdict, reason, remedy, retry_after: None, effects: Vec::new() }
+        Self { verdict, reason, remedy, advice: None, retry_after: None, effects: Vec::new() }
     }
 
     pub fn pass(reason: impl Into<String>) -> Self {

@@ -8,23 +8,46 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::erp::{AccountAnswer, AddressAnswer, Answer};
+use crate::model::error::Fault;
 use crate::model::{
-    Account, Action, AddressBook, AddressNumber, Block, Code, Method, Proofs, Secret, StoredAnswer,
-    Ticket, Time, User,
+    Account, Action, AddressBook, AddressNumber, Block, Code, Method, Passkey, Proofs, Secret,
+    StoredAnswer, Ticket, Time, TokenHash, User,
 };
+use crate::proofs::passkey::Credential;
 use crate::proofs::password::Check;
+use crate::proofs::totp::TotpSecret;
 use crate::settings::{OnErpError, Settings};
 
 use super::decision::Decision;
+use super::factor_use::FactorProof;
 use super::steps::{Completion, Vetted};
 
 /// What an attempt brings to show who it is.
 pub enum Evidence {
-    Password(Secret),
+    /// With the token of a browser that may be trusted.
+    Password(Secret, Option<TokenHash>),
+    Passkey(Credential),
     /// The ticket of a flow, which holds what was proved before, and what was asked for.
     Step(Ticket, Completion),
     /// For `explain`: suppose that the user types their password correctly.
     Assumed,
+}
+
+impl Evidence {
+    pub fn is_a_code(&self) -> bool {
+        matches!(self, Self::Step(_, Completion::SecondFactor { proof: FactorProof::Code(_), .. }))
+    }
+
+    pub fn credential(&self) -> Option<&Credential> {
+        match self {
+            Self::Passkey(credential)
+            | Self::Step(
+                _,
+                Completion::SecondFactor { proof: FactorProof::Passkey(credential), .. },
+            ) => Some(credential),
+            _ => None,
+        }
+    }
 }
 
 pub enum Missing {
@@ -45,12 +68,17 @@ pub enum Need {
 pub enum StoredFact {
     Answers,
     AddressBook,
+    Passkeys,
+    TotpSecret,
+    Key,
+    Trust,
 }
 
 #[derive(Clone, Copy)]
 pub enum SlowFact {
     PasswordCheck,
     UpgradedHash,
+    PasskeyCheck,
     VettedStep,
     ErpAccount(AddressNumber),
     ErpAddresses(AddressNumber),
@@ -78,6 +106,10 @@ pub struct Stored {
     pub flow_is_over: bool,
     pub answers: Option<Vec<StoredAnswer>>,
     pub address_book: Option<AddressBook>,
+    pub passkeys: Option<Vec<Passkey>>,
+    pub totp_secret: Option<Result<TotpSecret, Fault>>,
+    pub has_key: Option<bool>,
+    pub trusted_since: Option<Option<Time>>,
 }
 
 /// Each is kept with what it was worked out from, and stands only while that is unchanged.
@@ -85,6 +117,9 @@ pub struct Stored {
 pub struct Slow {
     pub password_check: Option<(Option<String>, Check)>,
     pub upgraded_hash: Option<String>,
+    /// Taken from the store, where it is now gone.
+    pub passkey_challenge: Option<Vec<u8>>,
+    pub passkey_check: Option<(Passkey, Result<Passkey, String>)>,
     pub vetted_step: Option<Vetted>,
     pub erp_account: Option<(AddressNumber, Answer<AccountAnswer>)>,
     pub erp_addresses: Option<(AddressNumber, Answer<AddressAnswer>)>,
@@ -124,28 +159,61 @@ impl Facts<'_> {
         stored(self.stored.address_book.as_ref(), StoredFact::AddressBook)
     }
 
+    /// An error if no key opens it.
+    pub fn totp_secret(&self) -> Result<Result<&TotpSecret, &Fault>, Missing> {
+        stored(self.stored.totp_secret.as_ref().map(Result::as_ref), StoredFact::TotpSecret)
+    }
+
+    /// Whether a new TOTP secret could be stored.
+    pub fn has_key(&self) -> Result<bool, Missing> {
+        stored(self.stored.has_key, StoredFact::Key)
+    }
+
+    pub fn trusted_since(&self) -> Result<Option<Time>, Missing> {
+        stored(self.stored.trusted_since, StoredFact::Trust)
+    }
+
+    /// The one of the user's passkeys that this attempt claims to have.
+    pub fn claimed_passkey(&self) -> Result<Option<&Passkey>, Missing> {
+        let (uid, held) =
+            (self.user()?.uid, stored(self.stored.passkeys.as_ref(), StoredFact::Passkeys)?);
+        let credential =
+            self.evidence.credential().filter(|it| it.user().is_none_or(|it| it == uid));
+        Ok(credential.and_then(|credential| held.iter().find(|it| credential.is_of(it))))
+    }
+
+    /// That passkey with its new counter, or why it is refused.
+    pub fn passkey_check(&self) -> Result<Result<Passkey, String>, Missing> {
+        let Some(claimed) = self.claimed_passkey()? else {
+            return Ok(Err("it is not one of the user's".into()));
+        };
+        let current = self.slow.passkey_check.as_ref().filter(|(against, _)| against == claimed);
+        slow(current.map(|(_, check)| check.clone()), SlowFact::PasskeyCheck)
+    }
+
     pub fn password_hash(&self) -> Option<&str> {
         self.stored.user.as_ref()?.password_hash.as_deref()
     }
 
     pub fn password_check(&self) -> Result<Check, Missing> {
         match self.evidence {
-            Evidence::Password(_) => {
+            Evidence::Password(..) => {
                 let checked = self.slow.password_check.as_ref();
                 let current =
                     checked.filter(|(against, _)| against.as_deref() == self.password_hash());
                 slow(current.map(|(_, check)| *check), SlowFact::PasswordCheck)
             }
             Evidence::Assumed if self.password_hash().is_some() => Ok(Check::Right),
-            Evidence::Assumed | Evidence::Step(..) => Ok(Check::Wrong),
+            Evidence::Assumed | Evidence::Passkey(_) | Evidence::Step(..) => Ok(Check::Wrong),
         }
     }
 
-    /// What the flow has gathered, or else the password that this attempt has proved.
+    /// What the flow has gathered, or else what this attempt began with.
     pub fn proofs(&self) -> Proofs {
         match &self.evidence {
             Evidence::Step(ticket, _) => ticket.flow.proofs.clone(),
-            Evidence::Password(_) | Evidence::Assumed => Proofs::of(Method::Password, self.now),
+            Evidence::Password(..) | Evidence::Assumed => Proofs::of(Method::Password, self.now),
+            Evidence::Passkey(_) => Proofs::of(Method::Passkey, self.now),
         }
     }
 

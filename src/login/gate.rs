@@ -33,14 +33,18 @@ pub async fn authenticate(
     tokens: &SessionTokens,
 ) -> Result<Arc<Session>> {
     refuse_if_blocked(app, address).await?;
+    // The user's type, or the settings, may have come to need a factor since it began.
+    let is_enough = |session: &Arc<Session>| {
+        app.settings.second_factor.is_met(&session.identity.authorization_type, &session.proofs)
+    };
     if let Some(hash) = tokens.bearer
-        && let Some(session) = app.cache.session(hash).await?
+        && let Some(session) = app.cache.session(hash).await?.filter(is_enough)
     {
         return Ok(session);
     }
     let mut newest = None;
     for hash in &tokens.cookies {
-        let session = app.cache.session(*hash).await?;
+        let session = app.cache.session(*hash).await?.filter(is_enough);
         newest = newest.into_iter().chain(session).max_by_key(|session| session.began_at);
     }
     newest.ok_or_else(|| Code::NoLongerValid.into())

@@ -3,12 +3,14 @@
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
+use super::challenges::{Holder, Purpose, relying_party};
 use super::facts::{Evidence, Facts, Need, Slow, SlowFact, Stored, StoredFact};
 use super::pipeline::{self, Scope, Trace, Wanted};
 use crate::app::App;
 use crate::erp::ErpError;
 use crate::model::error::{Fault, Result};
 use crate::model::{Code, Uid, User};
+use crate::proofs::totp::TotpSecret;
 use crate::store::{Db, Snapshot, Tx, Who};
 
 /// A slow fact is fetched again only if what it rests on changed while we fetched it.
@@ -68,8 +70,12 @@ impl<'a> Inquiry<'a> {
     /// The verdict on facts that cannot change until the returned transaction ends.
     /// This is what makes parallel attempts behave as if they came one after another.
     pub async fn decide_under_lock(&mut self) -> Result<(Trace, Tx)> {
-        for _ in 0..MAX_ROUNDS {
-            self.decide().await?;
+        for round in 0..MAX_ROUNDS {
+            // A code is first judged under the lock, where it is counted. Or among many parallel
+            // guesses, the right one would stand out by going on to the ERP.
+            if round > 0 || !self.facts.evidence.is_a_code() {
+                self.decide().await?;
+            }
             let mut tx = self.app.store.begin().await?;
             self.lock(&mut tx).await?;
             if let Ok(trace) = self.walk(&mut tx).await? {
@@ -119,7 +125,7 @@ impl<'a> Inquiry<'a> {
         self.facts.now = self.app.now();
         let flow_is_over = match &self.facts.evidence {
             Evidence::Step(ticket, _) => !tx.lock_flow_at(ticket, self.facts.now).await?,
-            Evidence::Password(_) | Evidence::Assumed => {
+            Evidence::Password(..) | Evidence::Passkey(_) | Evidence::Assumed => {
                 user.as_ref().is_some_and(|user| self.was_signed_out(user))
             }
         };
@@ -130,7 +136,8 @@ impl<'a> Inquiry<'a> {
 
     /// A wrong password still counts, and an inactive user still gets 007.
     fn was_signed_out(&self, user: &User) -> bool {
-        let is_proved = matches!(self.facts.slow.password_check, Some((_, it)) if it.is_right());
+        let is_proved = matches!(self.facts.slow.password_check, Some((_, it)) if it.is_right())
+            || matches!(self.facts.slow.passkey_check, Some((_, Ok(_))));
         is_proved && user.is_active() && self.sign_outs != Some(user.sign_outs)
     }
 
@@ -154,10 +161,56 @@ impl<'a> Inquiry<'a> {
                 (StoredFact::AddressBook, _, Some(account)) => {
                     stored.address_book = Some(db.address_book(&account.id).await?)
                 }
+                (StoredFact::Passkeys, Some(user), _) => {
+                    stored.passkeys = Some(db.passkeys(user.uid).await?)
+                }
+                (StoredFact::TotpSecret, Some(user), _) => {
+                    let sealed = user.factors.totp.as_ref().map_or(&[][..], |it| &it.sealed_secret);
+                    let secret = self.app.keys.ring().and_then(|ring| ring.open(user.uid, sealed));
+                    stored.totp_secret = Some(secret.map(TotpSecret));
+                }
+                (StoredFact::Key, ..) => {
+                    stored.has_key = Some(self.app.keys.ring().is_ok_and(|ring| ring.can_seal()))
+                }
+                (StoredFact::Trust, Some(user), _) => {
+                    stored.trusted_since = Some(match self.facts.evidence {
+                        Evidence::Password(_, Some(token)) => {
+                            db.trusted_since(token, user.uid).await?
+                        }
+                        _ => None,
+                    })
+                }
                 _ => return Err(Fault::of(stage, "it asked for a fact about nobody")),
             }
             self.waits.push((stage, started.elapsed()));
         }
+    }
+
+    async fn check_passkey(&mut self) -> Result<()> {
+        let (app, Facts { evidence, .. }) = (self.app, &self.facts);
+        let (Ok(Some(passkey)), Some(answer)) =
+            (self.facts.claimed_passkey(), evidence.credential())
+        else {
+            return Err(Fault::of("login", "there is no passkey to check").into());
+        };
+        let (site, holder) = (
+            relying_party(app)?,
+            match evidence {
+                Evidence::Step(ticket, _) => Holder::Flow(ticket.flow.id),
+                _ => Holder::Stranger,
+            },
+        );
+        let state = match &self.facts.slow.passkey_challenge {
+            Some(taken) => Some(taken.clone()),
+            None => holder.take(app, Purpose::CheckPasskey, answer).await?,
+        };
+        let check = match &state {
+            Some(state) => site.finish_checking(state, answer, passkey),
+            None => Err("its challenge is unknown, spent or too old".into()),
+        };
+        self.facts.slow.passkey_check = Some((passkey.clone(), check));
+        self.facts.slow.passkey_challenge = state;
+        Ok(())
     }
 
     async fn fetch(&mut self, stage: &'static str, fact: SlowFact) -> Result<()> {
@@ -165,16 +218,17 @@ impl<'a> Inquiry<'a> {
         let (app, against) = (self.app, self.facts.password_hash().map(str::to_owned));
         let slow = &mut self.facts.slow;
         match (fact, &self.facts.evidence, &app.erp) {
-            (SlowFact::PasswordCheck, Evidence::Password(typed), _) => {
+            (SlowFact::PasswordCheck, Evidence::Password(typed, _), _) => {
                 let check = app.hasher.check(typed, against.as_deref()).await?;
                 slow.password_check = Some((against, check));
             }
-            (SlowFact::UpgradedHash, Evidence::Password(typed), _) => {
+            (SlowFact::UpgradedHash, Evidence::Password(typed, _), _) => {
                 slow.upgraded_hash = Some(app.hasher.hash(typed).await?)
             }
-            (SlowFact::VettedStep, Evidence::Step(_, completion), _) => {
+            (SlowFact::PasskeyCheck, ..) => self.check_passkey().await?,
+            (SlowFact::VettedStep, Evidence::Step(ticket, completion), _) => {
                 let user = self.facts.stored.user.as_ref().ok_or(Code::NoLongerValid)?;
-                slow.vetted_step = Some(completion.vet(app, user).await?)
+                slow.vetted_step = Some(completion.vet(app, ticket.flow.id, user).await?)
             }
             (SlowFact::ErpAccount(number), _, Some(erp)) => {
                 slow.erp_account = Some((number, erp.account(number).await))

@@ -1,11 +1,13 @@
 //! What a login that is not denied ends in: a ticket for its next step, or a session.
 
+use super::challenges::Holder;
 use super::record::Recorded;
 use super::{Client, Outcome, Prompt};
 use crate::app::App;
 use crate::model::error::Result;
 use crate::model::{
-    Action, AuditEntry, Caller, Code, Flow, FlowId, Identity, Session, SessionId, Ticket, Token,
+    Action, AuditEntry, Caller, Code, Factor, Flow, FlowId, Identity, Session, SessionId, Ticket,
+    Token,
 };
 use crate::store::Tx;
 
@@ -31,8 +33,32 @@ impl Issuer<'_> {
         };
         let ticket = Ticket { hash: token.hash(), action, flow };
         tx.save_ticket(&ticket).await?;
-        let prompt = Prompt::new(&self.app.settings, tx, &recorded.user, ticket).await?;
+        if action == Action::SetUpSecondFactor
+            && self.app.settings.second_factor.offers(Factor::Totp)
+            && self.app.keys.ring().is_ok_and(|ring| ring.can_seal())
+        {
+            Holder::Flow(ticket.flow.id)
+                .offer_totp(self.app, self.caller, tx, &recorded.user)
+                .await?;
+        }
+        let prompt = Prompt::new(self.app, tx, &recorded.user, ticket).await?;
         Ok(Outcome::ActionRequired { ticket: token, prompt })
+    }
+
+    /// The token that the browser shows from now on. `None` if the site trusts none.
+    pub async fn trust_browser(&self, tx: &mut Tx, recorded: &Recorded) -> Result<Option<Token>> {
+        if self.app.settings.second_factor.remember_for.is_zero() {
+            return Ok(None);
+        }
+        let (token, user) = (Token::generate()?, &recorded.user);
+        tx.trust_browser(user.uid, token.hash(), self.client.trust).await?;
+        tx.add_to_audit(&AuditEntry::own(
+            self.app.now(),
+            "second_factor.trust_browser",
+            &user.id,
+            self.caller,
+        ));
+        Ok(Some(token))
     }
 
     /// The one place where a session begins.

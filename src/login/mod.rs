@@ -1,16 +1,20 @@
 //! A login: walk the stages, record what they decided, and answer, all in one transaction.
 
 mod attempt;
+pub mod challenges;
 mod decision;
 mod erp_answers;
 mod explain;
+mod factor_use;
 mod facts;
 mod flows;
 mod gate;
 mod inquiry;
 mod issue;
+mod new_factor;
 mod new_password;
 mod outcome;
+pub mod passkeys;
 mod pipeline;
 mod record;
 mod report;
@@ -21,12 +25,14 @@ pub use attempt::blur_duration;
 pub use decision::Verdict;
 pub use erp_answers::store_answers;
 pub use explain::{AccountCheck, Explanation, explain};
+pub use factor_use::FactorProof;
 pub use flows::{Claim, decline, pending};
 pub use gate::{SessionTokens, authenticate, refuse_if_blocked};
+pub use new_factor::{Enrolment, NewFactor, tell_of_change};
 pub use new_password::NewPassword;
-pub use outcome::{Details, Outcome, Prompt};
+pub use outcome::{Aftermath, Details, Outcome, Prompt};
 pub use report::start_metrics;
-pub use steps::{Answer, Completion, is_denial_after_a_saved_step};
+pub use steps::{Answer, Completion};
 
 use self::attempt::Attempt;
 use self::facts::Evidence;
@@ -42,6 +48,8 @@ pub struct Client {
     pub user_agent: Option<String>,
     /// Of the cookie that marks a browser.
     pub browser: Option<TokenHash>,
+    /// Of the token by which its user may have trusted it.
+    pub trust: Option<TokenHash>,
     /// The sessions that a new one takes the place of.
     pub replaces: Vec<TokenHash>,
 }
@@ -61,7 +69,7 @@ pub async fn sign_in(
         attempt.enter(Some(&key.plain())).await?;
         let issuer = Issuer { app, caller, client, spent: None, return_to };
         let who = Who::Typed(key);
-        log_in(&mut attempt, who, Evidence::Password(password), issuer).await
+        log_in(&mut attempt, who, Evidence::Password(password, client.trust), issuer).await
     })
     .await;
     attempt.conclude(result).await
@@ -74,7 +82,7 @@ pub async fn complete(
     client: &Client,
     claim: &Claim,
     completion: Completion,
-) -> Result<Outcome> {
+) -> (Result<Outcome>, Aftermath) {
     let mut attempt = Attempt::new(app, caller);
     let result = Box::pin(async {
         attempt.enter(None).await?;
@@ -96,7 +104,8 @@ pub async fn complete(
         }
     })
     .await;
-    attempt.conclude(result).await
+    let aftermath = std::mem::take(&mut attempt.aftermath);
+    (attempt.conclude(result).await, aftermath)
 }
 
 async fn log_in(
@@ -105,13 +114,21 @@ async fn log_in(
     evidence: Evidence,
     issuer: Issuer<'_>,
 ) -> Result<Outcome> {
+    let asks_for_trust = matches!(
+        evidence,
+        Evidence::Step(_, Completion::SecondFactor { trusts_browser: true, .. })
+    );
     let (mut tx, verdict, recorded) = attempt.decide(who, evidence, Scope::Login).await?;
+    let mut aftermath = Aftermath::of(&recorded);
+    if asks_for_trust && recorded.took_step {
+        aftermath.trust = issuer.trust_browser(&mut tx, &recorded).await?;
+    }
     let outcome = match verdict {
         Verdict::Action(action) => issuer.ticket(&mut tx, recorded, action).await?,
         _ => issuer.session(&mut tx, recorded).await?,
     };
     tx.commit().await?;
-    attempt.report.succeeded_as = verdict.outcome();
+    (attempt.report.succeeded_as, attempt.aftermath) = (verdict.outcome(), aftermath);
     Ok(outcome)
 }
 
@@ -126,7 +143,11 @@ pub async fn confirm_password(
     let result = async {
         attempt.enter(Some(&session.identity.user_id.key())).await?;
         let (tx, _, recorded) = attempt
-            .decide(Who::Known(session.user), Evidence::Password(password), Scope::IdentityOnly)
+            .decide(
+                Who::Known(session.user),
+                Evidence::Password(password, None),
+                Scope::IdentityOnly,
+            )
             .await?;
         tx.commit().await?;
         Ok(recorded.user)

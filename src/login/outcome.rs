@@ -3,15 +3,38 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::challenges::Holder;
+use super::record::Recorded;
 use super::stages::security_questions;
-use crate::model::error::Fault;
-use crate::model::{Action, FlowId, Question, Session, Ticket, Token, TokenHash, User, UserId};
-use crate::settings::Settings;
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::{
+    Action, Factor, FlowId, Question, Session, Ticket, Token, TokenHash, User, UserId,
+};
+use crate::proofs::recovery_codes::RecoveryCodes;
+use crate::proofs::totp::TotpOffer;
 use crate::store::Db;
 
 pub enum Outcome {
     Authenticated { token: Token, session: Session, redirect_to: String, spent: Option<TokenHash> },
     ActionRequired { ticket: Token, prompt: Prompt },
+}
+
+/// What a step has done, whatever the later stages then said.
+#[derive(Default)]
+pub struct Aftermath {
+    pub took_effect: bool,
+    /// To be shown now, or never.
+    pub recovery_codes: Option<RecoveryCodes>,
+    /// For the browser that the user has asked to trust.
+    pub trust: Option<Token>,
+}
+
+impl Aftermath {
+    pub(super) fn of(recorded: &Recorded) -> Self {
+        let recovery_codes = recorded.recovery_codes.clone();
+        Self { took_effect: recorded.took_step, recovery_codes, trust: None }
+    }
 }
 
 /// What is being asked of a user who holds a ticket.
@@ -42,15 +65,30 @@ pub enum Details {
         reason: &'static str,
         min_length: usize,
     },
+    SecondFactor {
+        /// The user's. A recovery code is always taken too.
+        methods: Vec<Factor>,
+        /// For how many seconds the browser may be trusted. 0 is not at all.
+        remember_for: u64,
+    },
+    SetUpSecondFactor {
+        /// Those to choose from.
+        methods: Vec<Factor>,
+        /// Null unless `methods` has it.
+        #[schema(required = true)]
+        totp: Option<TotpOffer>,
+    },
 }
 
 impl Prompt {
     pub async fn new(
-        settings: &Settings,
+        app: &App,
         db: &mut Db,
         user: &User,
         Ticket { action, flow, .. }: Ticket,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self> {
+        let settings = &app.settings;
+        let offered = |factor: &Factor| settings.second_factor.offers(*factor);
         let details = match action {
             Action::AcceptTerms => Details::Terms {
                 version: settings.terms.version.clone(),
@@ -68,6 +106,17 @@ impl Prompt {
                 reason: if user.force_password_change { "flagged" } else { "expired" },
                 min_length: settings.password.min_length,
             },
+            Action::SecondFactor => Details::SecondFactor {
+                methods: user.factors.held().into_iter().filter(offered).collect(),
+                remember_for: settings.second_factor.remember_for.as_secs(),
+            },
+            Action::SetUpSecondFactor => {
+                let secret = Holder::Flow(flow.id).offered_totp(app, db, user).await?;
+                let totp = secret.map(|secret| secret.offer(&settings.pages.site_name, &user.id));
+                let is_ready = |factor: &Factor| *factor != Factor::Totp || totp.is_some();
+                let methods = Factor::ALL.into_iter().filter(offered).filter(is_ready).collect();
+                Details::SetUpSecondFactor { methods, totp }
+            }
         };
         Ok(Self {
             flow: flow.id,

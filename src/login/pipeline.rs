@@ -20,22 +20,25 @@ pub struct Stage {
 enum Kind {
     /// Whether this is the user, and may try at all.
     Identity,
+    /// Whether they hold more than the password.
+    Factor,
     /// Whether their company is a customer in good order.
     Account,
     /// Something that the user must do first.
     Step,
 }
 
-pub static STAGES: [Stage; 8] = {
-    use Kind::{Account, Identity, Step};
+pub static STAGES: [Stage; 9] = {
+    use Kind::{Account, Factor, Identity, Step};
     use stages::{
-        addresses, credentials, ip_block, lockout, password_change, security_questions, terms,
-        web_account,
+        addresses, credentials, ip_block, lockout, password_change, second_factor,
+        security_questions, terms, web_account,
     };
     [
         Stage { name: "ip_block", kind: Identity, decide: ip_block::decide },
         Stage { name: "credentials", kind: Identity, decide: credentials::decide },
         Stage { name: "lockout", kind: Identity, decide: lockout::decide },
+        Stage { name: "second_factor", kind: Factor, decide: second_factor::decide },
         Stage { name: "web_account", kind: Account, decide: web_account::decide },
         Stage { name: "terms", kind: Step, decide: terms::decide },
         Stage { name: "security_questions", kind: Step, decide: security_questions::decide },

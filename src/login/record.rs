@@ -2,13 +2,15 @@
 
 use super::decision::Effect;
 use super::erp_answers::store_answers;
-use super::facts::Facts;
+use super::factor_use::FactorUse;
+use super::facts::{Evidence, Facts};
 use super::pipeline::Trace;
 use super::steps::Vetted;
 use crate::app::App;
 use crate::mail::letters;
 use crate::model::error::Result;
 use crate::model::{Caller, Proofs, Shipment, User};
+use crate::proofs::recovery_codes::RecoveryCodes;
 use crate::store::Tx;
 
 pub struct Recorded {
@@ -16,6 +18,9 @@ pub struct Recorded {
     pub proofs: Proofs,
     pub shipment: Option<Shipment>,
     pub familiar: bool,
+    /// Whether a step took effect, and so has used its ticket up.
+    pub took_step: bool,
+    pub recovery_codes: Option<RecoveryCodes>,
     /// Says what a step has saved, in case a later stage denies.
     pub saved: Option<&'static str>,
 }
@@ -33,6 +38,7 @@ pub async fn effects(
     let (mut user, mut shipment, mut step) = (before.clone(), None, None);
     let (mut account_answer, mut address_answer) = (None, None);
     let (mut to_admin, mut to_user) = (Vec::new(), None);
+    let (mut factor, mut recovery_codes) = (None, None);
 
     for effect in trace.effects() {
         match effect {
@@ -56,6 +62,10 @@ pub async fn effects(
                 to_admin.push(letters::guessing(settings, &user, caller.address))
             }
             Effect::UpgradeHash(hash) => user.password_hash = Some(hash.clone()),
+            Effect::UseFactor(used) => {
+                used.record(app, caller, tx, &mut user).await?;
+                factor = Some(used);
+            }
             Effect::TakeStep(vetted) => step = Some(vetted),
             Effect::ConfirmAccount(answer) => account_answer = Some(&**answer),
             Effect::ConfirmAddresses(answer) => address_answer = Some(&**answer),
@@ -70,13 +80,17 @@ pub async fn effects(
     }
     tx.save_user(before, &user).await?;
     if let Some(step) = step {
-        user = step.clone().take_effect(app, caller, tx, user).await?;
+        (user, recovery_codes) = step.clone().take_effect(app, caller, tx, user).await?;
     }
     // Without uniform errors, the reply itself has told the user.
     for letter in to_admin.into_iter().chain(to_user.filter(|_| settings.login.uniform_errors)) {
         tx.queue(letter).await?;
     }
-    let (proofs, saved) = (facts.proofs(), step.map(Vetted::saved));
+    let (mut proofs, saved) = (facts.proofs(), step.map(Vetted::saved));
+    let proved = factor.and_then(FactorUse::proves).or(step.and_then(Vetted::proves));
+    proved.into_iter().for_each(|method| proofs.add(method, now));
+    let took_step =
+        matches!(facts.evidence, Evidence::Step(..)) && (step.is_some() || proved.is_some());
     let familiar = facts.familiar && user.password_version == before.password_version;
-    Ok(Some(Recorded { user, proofs, shipment, familiar, saved }))
+    Ok(Some(Recorded { user, proofs, shipment, familiar, took_step, recovery_codes, saved }))
 }

@@ -5,14 +5,18 @@ use std::collections::HashSet;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::NewPassword;
+use super::challenges::Holder;
+use super::factor_use::FactorProof;
 use super::stages::security_questions;
+use super::{Enrolment, NewFactor, NewPassword};
 use crate::app::App;
-use crate::model::error::{Error, Result};
+use crate::model::error::{Error, Fault, Result};
 use crate::model::{
-    Action, AuditEntry, Caller, Question, Secret, StoredAnswer, TermsAcceptance, User, text,
+    Action, AuditEntry, Caller, FlowId, Method, Question, Secret, StoredAnswer, TermsAcceptance,
+    User, text,
 };
 use crate::proofs::password::is_blank_answer;
+use crate::proofs::recovery_codes::RecoveryCodes;
 use crate::store::Tx;
 
 #[derive(Deserialize, ToSchema)]
@@ -26,6 +30,8 @@ pub enum Completion {
     Terms { version: String },
     Answers(Vec<Answer>),
     Password(Secret),
+    SecondFactor { proof: FactorProof, trusts_browser: bool },
+    SetUpSecondFactor(Enrolment),
 }
 
 impl Completion {
@@ -34,10 +40,12 @@ impl Completion {
             Self::Terms { .. } => Action::AcceptTerms,
             Self::Answers(_) => Action::SetSecurityQuestions,
             Self::Password(_) => Action::ChangePassword,
+            Self::SecondFactor { .. } => Action::SecondFactor,
+            Self::SetUpSecondFactor(_) => Action::SetUpSecondFactor,
         }
     }
 
-    pub(super) async fn vet(&self, app: &App, user: &User) -> Result<Vetted> {
+    pub(super) async fn vet(&self, app: &App, flow: FlowId, user: &User) -> Result<Vetted> {
         let current = &app.settings.terms.version;
         match self {
             Self::Terms { version } if version == current => Ok(Vetted::Terms(version.clone())),
@@ -47,6 +55,12 @@ impl Completion {
             Self::Answers(answers) => vet_answers(app, user, answers).await.map(Vetted::Answers),
             Self::Password(password) => {
                 NewPassword::vet(app, None, user, password).await.map(Vetted::Password)
+            }
+            Self::SetUpSecondFactor(given) => {
+                NewFactor::vet(app, Holder::Flow(flow), user, given).await.map(Vetted::Factor)
+            }
+            Self::SecondFactor { .. } => {
+                Err(Fault::of("login", "only its stage judges a second factor").into())
             }
         }
     }
@@ -58,6 +72,7 @@ pub enum Vetted {
     Terms(String),
     Answers(Vec<StoredAnswer>),
     Password(NewPassword),
+    Factor(NewFactor),
 }
 
 impl Vetted {
@@ -68,7 +83,7 @@ impl Vetted {
         caller: &Caller,
         tx: &mut Tx,
         before: User,
-    ) -> Result<User> {
+    ) -> Result<(User, Option<RecoveryCodes>)> {
         let entry = |event| AuditEntry::own(app.now(), event, &before.id, caller);
         match self {
             Self::Terms(version) => {
@@ -77,39 +92,37 @@ impl Vetted {
                 let terms = Some(TermsAcceptance { version, at: app.now(), address });
                 let after = User { terms, ..before.clone() };
                 tx.save_user(&before, &after).await?;
-                Ok(after)
+                Ok((after, None))
             }
             Self::Answers(answers) => {
                 tx.add_to_audit(&entry("questions.set"));
                 for answer in &answers {
                     tx.add_answer(before.uid, answer).await?;
                 }
-                Ok(before)
+                Ok((before, None))
             }
             Self::Password(password) => {
                 tx.add_to_audit(&entry("password.change"));
-                password.store(app, tx, &before, None).await
+                let after = password.store(app, tx, &before, None).await?;
+                tx.keep_passkeys_whole(&before, &after).await?;
+                Ok((after, None))
             }
+            Self::Factor(factor) => factor.store(app, caller, tx, &before, None).await,
         }
+    }
+
+    pub fn proves(&self) -> Option<Method> {
+        if let Self::Factor(factor) = self { Some(factor.method()) } else { None }
     }
 
     pub fn saved(&self) -> &'static str {
         match self {
-            Self::Terms(_) => SAVED[0],
-            Self::Answers(_) => SAVED[1],
-            Self::Password(_) => SAVED[2],
+            Self::Terms(_) => "Your acceptance of the terms is saved.",
+            Self::Answers(_) => "Your security answers are saved.",
+            Self::Password(_) => "Your new password is saved. Use it from now on.",
+            Self::Factor(_) => "Your second factor is set up. Use it from now on.",
         }
     }
-}
-
-const SAVED: [&str; 3] = [
-    "Your acceptance of the terms is saved.",
-    "Your security answers are saved.",
-    "Your new password is saved. Use it from now on.",
-];
-
-pub fn is_denial_after_a_saved_step(error: &Error) -> bool {
-    error.problems().iter().any(|problem| SAVED.contains(&problem.as_str()))
 }
 
 async fn vet_answers(app: &App, user: &User, given: &[Answer]) -> Result<Vec<StoredAnswer>> {

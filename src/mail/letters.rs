@@ -128,6 +128,36 @@ pub fn password_changed(settings: &Settings, user: &User, now: Time) -> Option<L
     to_user(settings, user, "your password was changed", body)
 }
 
+/// `who` and `what` make a sentence.
+pub fn second_factor_changed(
+    settings: &Settings,
+    user: &User,
+    who: &str,
+    what: &str,
+    now: Time,
+) -> Option<Letter> {
+    let body = format!(
+        "This is about how {} signs in.\n{who} {what} at {now}.\n\n\
+         If you did not expect this, contact the site's administrator now.\n\n\
+         Your second factors, and where you are signed in:\n{}",
+        user.id,
+        settings.server.public_url.join("/account")
+    );
+    to_user(settings, user, "a change to your second factor", body)
+}
+
+pub fn wrong_codes(settings: &Settings, user: &User, address: IpAddr) -> Option<Letter> {
+    let body = format!(
+        "Someone gave the right password for {}, and then {} wrong codes in a row.\n\
+         The last came from {address}. Each further try now has to wait.\n\n\
+         If that was not you, your password is known. Choose a new one now:\n{}",
+        user.id,
+        user.factors.wrong_codes,
+        settings.server.public_url.join("/recovery")
+    );
+    to_user(settings, user, "someone may know your password", body)
+}
+
 pub fn recovery(settings: &Settings, user: &User, link: i64) -> Option<Letter> {
     let body = format!(
         "Someone asked to reset the password of {}.\n\

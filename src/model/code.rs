@@ -44,13 +44,22 @@ codes! {
     NotAllowed = "106", 403, "You are not allowed to do that.";
     NotFound = "107", 404, "There is nothing here.";
     Conflict = "108", 409, "That cannot be done as things stand.";
+    BadFactor = "109", 401, "That code or passkey was not accepted.";
 }
 
 impl Code {
-    /// The denials that anyone can earn without knowing a password.
+    /// The denials that guessing earns.
     pub fn counts_toward_throttle(self) -> bool {
         use Code::{BadCredentials, Blocked, LastAttempt, ProfileDisabled, TooManyAttempts};
-        matches!(self, Blocked | BadCredentials | LastAttempt | ProfileDisabled | TooManyAttempts)
+        matches!(
+            self,
+            Blocked
+                | BadCredentials
+                | LastAttempt
+                | ProfileDisabled
+                | TooManyAttempts
+                | Self::BadFactor
+        )
     }
 }
 

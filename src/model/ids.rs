@@ -25,11 +25,20 @@ impl FlowId {
 }
 
 /// Names a session without giving its token away.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SessionId(pub Uuid);
 
 impl SessionId {
     pub fn generate() -> Self {
         Self(Uuid::new_v4())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PasskeyId(pub Uuid);
+
+impl PasskeyId {
+    pub fn generate() -> Self {
+        Self(Uuid::now_v7())
     }
 }

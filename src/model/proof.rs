@@ -1,18 +1,30 @@
 //! What has been proved of a person, and when.
 
+use std::time::Duration;
+
 use super::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Password,
+    Totp,
+    RecoveryCode,
+    Passkey,
+    /// It stands in for a second factor at login, and nowhere else.
+    TrustedBrowser,
 }
 
 impl Method {
-    const ALL: [Self; 1] = [Self::Password];
+    const ALL: [Self; 5] =
+        [Self::Password, Self::Totp, Self::RecoveryCode, Self::Passkey, Self::TrustedBrowser];
 
     const fn as_str(self) -> &'static str {
         match self {
             Self::Password => "password",
+            Self::Totp => "totp",
+            Self::RecoveryCode => "recovery_code",
+            Self::Passkey => "passkey",
+            Self::TrustedBrowser => "trusted_browser",
         }
     }
 }
@@ -22,6 +34,8 @@ impl Method {
 pub struct Proofs(Vec<(Method, Time)>);
 
 impl Proofs {
+    const FRESH_FOR: Duration = Duration::from_mins(15);
+
     pub fn of(method: Method, at: Time) -> Self {
         Self(vec![(method, at)])
     }
@@ -30,8 +44,31 @@ impl Proofs {
         self.0.iter().any(|(proved, _)| *proved == method)
     }
 
-    pub fn any_after(&self, time: Time) -> bool {
-        self.0.iter().any(|(_, at)| *at > time)
+    pub fn add(&mut self, method: Method, at: Time) {
+        self.0.retain(|(proved, _)| *proved != method);
+        self.0.push((method, at));
+    }
+
+    pub fn has_second_factor(&self) -> bool {
+        self.0.iter().any(|(method, _)| *method != Method::Password)
+    }
+
+    pub fn drop_second_factors(&mut self) {
+        self.0.retain(|(method, _)| *method == Method::Password);
+    }
+
+    /// Whether one is recent enough for a change that a thief would want to make.
+    pub fn are_fresh(&self, must_be_a_factor: bool, now: Time) -> bool {
+        let counts = |method| match method {
+            Method::Totp | Method::RecoveryCode | Method::Passkey => true,
+            Method::Password => !must_be_a_factor,
+            Method::TrustedBrowser => false,
+        };
+        self.0.iter().any(|(method, at)| counts(*method) && *at > now - Self::FRESH_FOR)
+    }
+
+    pub fn names(&self) -> Vec<&'static str> {
+        self.0.iter().map(|(method, _)| method.as_str()).collect()
     }
 
     /// Such as `password@1772366400000000`, with spaces between several.

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{AccountId, AddressNumber, Time, Uid, UserId, UserKey, text};
+use super::{AccountId, AddressNumber, Factors, Time, Uid, UserId, UserKey, text};
 
 pub const ADMIN_ROLE: &str = "Internal_Admin";
 const DEFAULT_ROLE: &str = "Customer";
@@ -60,6 +60,7 @@ pub struct User {
     pub ship_to: Option<AddressNumber>,
     /// Rises with `sign_out`, so that a login which is not stored yet can tell that it was ended.
     pub sign_outs: i64,
+    pub factors: Factors,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -105,6 +106,7 @@ impl User {
             terms: None,
             ship_to: None,
             sign_outs: 0,
+            factors: Factors::default(),
         }
     }
 
@@ -126,7 +128,7 @@ impl User {
         self.last_failure_at = None;
     }
 
-    /// Saving this ends every session and login of theirs.
+    /// Saving this ends every session and login of theirs, and their trust in any browser.
     pub fn sign_out(&mut self) {
         self.sign_outs += 1;
     }

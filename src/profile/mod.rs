@@ -1,6 +1,8 @@
 //! What people do for themselves.
 
 pub mod addresses;
+pub mod factors;
+pub mod overview;
 pub mod password;
 pub mod recovery;
 pub mod sessions;

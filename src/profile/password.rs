@@ -22,7 +22,8 @@ pub async fn change(
     if !tx.has_session(session.hash).await? {
         return Err(Code::NoLongerValid.into());
     }
-    new_password.store(app, &mut tx, &user, Some(session.hash)).await?;
+    let after = new_password.store(app, &mut tx, &user, Some(session.hash)).await?;
+    tx.keep_passkeys_whole(&user, &after).await?;
     tx.add_to_audit(&AuditEntry::own(app.now(), "password.change", &user.id, caller));
     Ok(tx.commit().await?)
 }

@@ -1,9 +1,90 @@
-//! Ending one's own session.
+//! Seeing and ending one's own sessions.
+
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::app::App;
 use crate::login::{Claim, SessionTokens};
-use crate::model::error::Result;
-use crate::model::{AuditEntry, Caller};
+use crate::model::error::{Error, Result};
+use crate::model::{AuditEntry, Caller, Code, Session, SessionId, Time, User, user_agent};
+use crate::store::{StoredSession, Tx};
+
+#[derive(Serialize, ToSchema)]
+pub struct SessionView {
+    /// It proves nothing.
+    #[schema(value_type = String, format = "uuid")]
+    pub id: SessionId,
+    /// Whether it is the one that asks.
+    pub current: bool,
+    pub began_at: Time,
+    /// It may lag by a minute.
+    pub last_seen_at: Time,
+    /// Where it began.
+    pub address: Option<String>,
+    /// Such as `Firefox on Windows`.
+    pub browser: String,
+    pub user_agent: Option<String>,
+    /// Of `password`, `totp`, `recovery_code`, `passkey` and `trusted_browser`.
+    pub proofs: Vec<&'static str>,
+}
+
+/// Those that would still be let in, newest first.
+pub async fn list(app: &App, user: &User, current: Option<&Session>) -> Result<Vec<SessionView>> {
+    let (settings, now) = (&app.settings, app.now());
+    let is_current = |it: &StoredSession| current.is_some_and(|current| current.id == it.id);
+    let is_live = |it: &StoredSession| {
+        // Another process may hold a use that it has not written yet.
+        let idles_out_at =
+            it.last_seen_at + settings.session.idle + settings.session.use_precision();
+        now < it.expires_at.min(it.began_at + settings.session.lifetime).min(idles_out_at)
+            && settings.second_factor.is_met(&user.role, &it.proofs)
+    };
+    let stored = app.store.read().sessions_of(user.uid).await?.into_iter();
+    let views = stored.filter(|it| is_current(it) || is_live(it)).map(|it| SessionView {
+        id: it.id,
+        current: is_current(&it),
+        began_at: it.began_at,
+        last_seen_at: it.last_seen_at,
+        address: it.address,
+        browser: user_agent::describe(it.user_agent.as_deref()),
+        user_agent: it.user_agent,
+        proofs: it.proofs.names(),
+    });
+    Ok(views.collect())
+}
+
+/// Another user's session is as unknown as none.
+pub async fn end_one_of(tx: &mut Tx, user: &User, id: SessionId) -> Result<()> {
+    match tx.end_session_of(user.uid, id).await? {
+        true => Ok(()),
+        false => Err(Error::not_found("There is no such session. It may have ended already.")),
+    }
+}
+
+/// With no id, all but the one that asks.
+pub async fn end(
+    app: &App,
+    caller: &Caller,
+    session: &Session,
+    id: Option<SessionId>,
+) -> Result<()> {
+    let mut tx = app.store.begin().await?;
+    let before = tx.lock_user(session.user).await?.ok_or(Code::NoLongerValid)?;
+    if !tx.has_session(session.hash).await? {
+        return Err(Code::NoLongerValid.into());
+    }
+    let entry = AuditEntry::own(app.now(), "session.end", &before.id, caller);
+    if let Some(id) = id {
+        end_one_of(&mut tx, &before, id).await?;
+        tx.add_to_audit(&entry.detailing(id.0));
+    } else {
+        let mut user = before.clone();
+        user.sign_out();
+        tx.save_user_sparing(&before, &user, Some(session.hash)).await?;
+        tx.add_to_audit(&entry.detailing("all others"));
+    }
+    Ok(tx.commit().await?)
+}
 
 /// Also ends the logins that the same browser has in progress.
 pub async fn log_out(

@@ -29,8 +29,9 @@ const FIRST_SECTIONS: [&str; 13] = [
 ];
 
 /// Settings that can be given in place or as the path of a file.
-pub const FILE_FORMS: [(&str, &str); 9] = [
+pub const FILE_FORMS: [(&str, &str); 10] = [
     ("terms.text", "terms.file"),
+    ("secrets.key", "secrets.key_file"),
     ("database.url", "database.url_file"),
     ("erp.url", "erp.url_file"),
     ("erp.account_query", "erp.account_query_file"),
@@ -136,8 +137,8 @@ fn is_service_link(variable: &str, value: &str) -> bool {
 /// Only names in a section are ours. In one that is younger than a site's own ANTEROOM_ADMIN_KEY,
 /// only the real keys are.
 fn is_meant_for_us(variable: &str) -> bool {
-    let (section, key) = variable.split_once('_').unwrap_or((variable, ""));
-    let is_key = || Layers::defaults().values.contains_key(&format!("{section}.{key}"));
+    let section = variable.split('_').next().unwrap_or_default();
+    let is_key = || Layers::defaults().values.keys().any(|key| key.replace('.', "_") == variable);
     FIRST_SECTIONS.contains(&section) || is_key()
 }
 

@@ -6,6 +6,7 @@ mod mail;
 mod postgres_url;
 mod reader;
 mod rules;
+mod second_factor;
 mod services;
 mod session;
 mod site;
@@ -21,6 +22,7 @@ pub use mail::{MailLogin, MailSettings, MailTls, OAuthClient, SmtpServer};
 pub use postgres_url::{PostgresUrl, SslMode};
 use reader::Reader;
 pub use rules::{LoginSettings, PasswordSettings, TermsSettings};
+pub use second_factor::{SecondFactorSettings, SecretKeys};
 pub use services::{DatabaseSettings, DatabaseUrl, ErpSettings, ErpUrl, OnErpError};
 pub use session::SessionSettings;
 pub use site::{AdminSettings, PageSettings, ServerSettings};
@@ -31,6 +33,8 @@ pub struct Settings {
     pub login: LoginSettings,
     pub terms: TermsSettings,
     pub password: PasswordSettings,
+    pub second_factor: SecondFactorSettings,
+    pub secret_keys: SecretKeys,
     pub session: SessionSettings,
     pub server: ServerSettings,
     pub admin: AdminSettings,
@@ -43,7 +47,7 @@ pub struct Settings {
     pub log_level: tracing::Level,
     /// Allowed, but probably not meant.
     pub warnings: Vec<String>,
-    /// Unsafe, so `check` fails. Start-up only warns, since an earlier release ran with it.
+    /// `check` fails for these. Start-up only warns, since the rest of the service can run.
     pub dangers: Vec<String>,
 }
 
@@ -59,13 +63,15 @@ impl fmt::Display for SettingsError {
 impl Settings {
     pub fn read(layers: Layers) -> Result<Self, SettingsError> {
         let mut reader = Reader::new(layers);
-        let mut warnings = Vec::new();
+        let (mut warnings, mut dangers) = (Vec::new(), Vec::new());
         let parse_level = |text: &str| text.parse::<tracing::Level>();
         let server = ServerSettings::read(&mut reader, &mut warnings);
         let mut settings = Self {
             login: LoginSettings::read(&mut reader, &mut warnings),
             terms: TermsSettings::read(&mut reader),
             password: PasswordSettings::read(&mut reader, &mut warnings),
+            second_factor: SecondFactorSettings::read(&mut reader, &server, &mut dangers),
+            secret_keys: SecretKeys::read(&mut reader),
             session: SessionSettings::read(&mut reader, &server.public_url, &mut warnings),
             server,
             admin: AdminSettings::read(&mut reader),
@@ -77,7 +83,7 @@ impl Settings {
             log_json: reader.choice("log.format", [("text", false), ("json", true)]),
             log_level: reader.required("log.level", parse_level).unwrap_or(tracing::Level::INFO),
             warnings,
-            dangers: Vec::new(),
+            dangers,
         };
         settings.note_ignored_options();
         for key in std::mem::take(&mut reader.blank_files) {

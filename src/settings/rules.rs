@@ -1,6 +1,7 @@
 //! The settings that shape a login.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::reader::{Reader, parse_positive_duration};
@@ -99,6 +100,7 @@ pub struct PasswordSettings {
     pub memory_kib: u32,
     pub iterations: u32,
     pub max_queue: usize,
+    pub breached_file: Option<PathBuf>,
 }
 
 impl PasswordSettings {
@@ -112,6 +114,7 @@ impl PasswordSettings {
             memory_kib: reader.number("password.memory_kib", 8..=Self::MAX_MEMORY_KIB),
             iterations: reader.number("password.iterations", 1..=Self::MAX_ITERATIONS),
             max_queue: reader.number("password.max_queue", 1..=100_000),
+            breached_file: reader.optional("password.breached_file", existing_file),
         };
         // The least work among the settings that OWASP counts as equal: 7 MiB, five times.
         if settings.memory_kib * settings.iterations < 7168 * 5 {
@@ -121,4 +124,8 @@ impl PasswordSettings {
         }
         settings
     }
+}
+
+fn existing_file(path: &str) -> Result<PathBuf, String> {
+    std::fs::metadata(path).map(|_| path.into()).map_err(|error| format!("{path}: {error}"))
 }

@@ -14,8 +14,9 @@ pub struct SessionSettings {
 
 impl SessionSettings {
     pub const TICKET_COOKIE: &str = "anteroom_ticket";
-    const BROWSER_COOKIE: &str = "anteroom_browser";
-    const HOST_BROWSER_COOKIE: &str = "__Host-anteroom_browser";
+    /// Each with the name that it has beside a `__Host-` session cookie.
+    const BROWSER_COOKIE: [&str; 2] = ["anteroom_browser", "__Host-anteroom_browser"];
+    const TRUST_COOKIE: [&str; 2] = ["anteroom_trust", "__Host-anteroom_trust"];
 
     pub(super) fn read(reader: &mut Reader, url: &PublicUrl, warnings: &mut Vec<String>) -> Self {
         let domain = |text: &str| urls::parse_host(text.trim_start_matches('.'));
@@ -46,9 +47,18 @@ impl SessionSettings {
         settings
     }
 
+    /// How far the stored last use may lag. After a restart a session can idle out this much early.
+    pub fn use_precision(&self) -> Duration {
+        (self.idle / 60).min(Duration::from_mins(1))
+    }
+
     /// Where no subdomain can plant the session's cookie, none can plant this one.
     pub fn browser_cookie(&self) -> &'static str {
-        if self.has_prefix("__Host-") { Self::HOST_BROWSER_COOKIE } else { Self::BROWSER_COOKIE }
+        Self::BROWSER_COOKIE[usize::from(self.has_prefix("__Host-"))]
+    }
+
+    pub fn trust_cookie(&self) -> &'static str {
+        Self::TRUST_COOKIE[usize::from(self.has_prefix("__Host-"))]
     }
 
     /// Browsers ignore a prefix's case.
@@ -63,9 +73,10 @@ fn parse_name(name: &str) -> Result<String, &'static str> {
         _ if name.len() > 100 || !name.bytes().all(plain) => {
             Err("expected up to 100 letters, digits and - _ .")
         }
-        SessionSettings::TICKET_COOKIE
-        | SessionSettings::BROWSER_COOKIE
-        | SessionSettings::HOST_BROWSER_COOKIE => {
+        _ if name == SessionSettings::TICKET_COOKIE
+            || SessionSettings::BROWSER_COOKIE.contains(&name)
+            || SessionSettings::TRUST_COOKIE.contains(&name) =>
+        {
             Err("another of Anteroom's cookies has that name")
         }
         _ => Ok(name.into()),

@@ -94,6 +94,8 @@ impl PageSettings {
             (Action::AcceptTerms, "pages.accept_terms_url"),
             (Action::SetSecurityQuestions, "pages.set_security_questions_url"),
             (Action::ChangePassword, "pages.change_password_url"),
+            (Action::SecondFactor, "pages.second_factor_url"),
+            (Action::SetUpSecondFactor, "pages.set_up_second_factor_url"),
         ];
         let mut logo = reader.optional("pages.logo_file", Logo::read);
         if logo.take_if(|logo| logo.bytes.trim_ascii().is_empty()).is_some() {

@@ -4,9 +4,39 @@ use super::sql::{BATCH, insert, sql};
 use super::users::RETURNING_USER_ID;
 use super::value::values;
 use super::{Change, Db, Result, Tx};
-use crate::model::{AccountId, AddressNumber, Identity, Session, Time, TokenHash, Uid, UserId};
+use crate::model::{
+    AccountId, AddressNumber, Identity, Proofs, Session, SessionId, Time, TokenHash, Uid, UserId,
+};
+
+/// As it is listed. Limits are the caller's to check.
+pub struct StoredSession {
+    pub id: SessionId,
+    pub proofs: Proofs,
+    pub began_at: Time,
+    pub last_seen_at: Time,
+    pub expires_at: Time,
+    pub address: Option<String>,
+    pub user_agent: Option<String>,
+}
 
 impl Db {
+    /// Newest first.
+    pub async fn sessions_of(&mut self, user: Uid) -> Result<Vec<StoredSession>> {
+        sql!("SELECT * FROM sessions WHERE user_uid = $1 ORDER BY began_at DESC, id", user)
+            .all(self, |row| {
+                Ok(StoredSession {
+                    id: row.get("id")?,
+                    proofs: row.get("proofs")?,
+                    began_at: row.get("began_at")?,
+                    last_seen_at: row.get("last_seen_at")?,
+                    expires_at: row.get("expires_at")?,
+                    address: row.maybe("address")?,
+                    user_agent: row.maybe("user_agent")?,
+                })
+            })
+            .await
+    }
+
     /// With the time of its last recorded use. Limits are the caller's to check.
     pub async fn session(&mut self, hash: TokenHash) -> Result<Option<(Session, Time)>> {
         sql!(
@@ -91,6 +121,23 @@ impl Tx {
             self.announce(Change::Session(hash));
         }
         Ok(owner)
+    }
+
+    /// False when the user has no such session.
+    pub async fn end_session_of(&mut self, user: Uid, id: SessionId) -> Result<bool> {
+        let find =
+            sql!("SELECT token_hash FROM sessions WHERE user_uid = $1 AND id = $2", user, id);
+        match find.optional(self, |row| row.get("token_hash")).await? {
+            Some(hash) => Ok(self.end_session(hash).await?.is_some()),
+            None => Ok(false),
+        }
+    }
+
+    pub async fn save_proofs(&mut self, session: &Session) -> Result<()> {
+        self.announce(Change::Session(session.hash));
+        sql!("UPDATE sessions SET proofs = $1 WHERE token_hash = $2", session.proofs, session.hash)
+            .execute(self)
+            .await
     }
 
     pub async fn has_session(&mut self, hash: TokenHash) -> Result<bool> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::sql::{BATCH, sql};
 use super::{Change, RecoveryLink, Result, Store, changes};
 use crate::model::{Flow, Time, TokenHash};
-use crate::settings::SessionSettings;
+use crate::settings::Settings;
 
 const HOUR: Duration = Duration::from_hours(1);
 
@@ -15,12 +15,20 @@ pub struct DatabaseProbe(pub tokio::sync::Mutex<Option<(Time, bool)>>);
 
 impl Store {
     /// Deletes what has expired, in short transactions so that logins can pass between them.
-    pub async fn sweep(&self, sessions: &SessionSettings, audit_retention: Duration) -> Result<()> {
+    pub async fn sweep(&self, settings: &Settings) -> Result<()> {
+        let (sessions, audit_retention) = (&settings.session, settings.audit_retention);
         let now = self.clock.now();
         let latest = now.at_the_latest();
         let expired = [
             ("sessions", "token_hash", "expires_at < $1", now),
             ("flows", "id", "expires_at < $1", now),
+            ("challenges", "id", "expires_at < $1", now),
+            (
+                "trusted_browsers",
+                "id",
+                "trusted_at < $1",
+                now - settings.second_factor.remember_for,
+            ),
             ("recovery_links", "id", "requested_at < $1 AND (void OR expires_at < $1)", now - HOUR),
             ("recovery_links", "id", "requested_at < $1", now - 24 * HOUR),
             ("outbox", "id", "sent_at < $1", now - HOUR),
@@ -36,6 +44,8 @@ impl Store {
             ("audit", "id", "at < $1", now - audit_retention),
             // A clock that was ahead wrote these, and they would come alive when their time comes.
             ("flows", "id", "expires_at > $1", latest + Flow::LIFETIME),
+            ("challenges", "id", "expires_at > $1", latest + Flow::LIFETIME),
+            ("trusted_browsers", "id", "trusted_at > $1", latest),
             ("recovery_links", "id", "expires_at > $1", latest + RecoveryLink::LIFETIME),
             ("recovery_links", "id", "requested_at > $1", latest),
         ];

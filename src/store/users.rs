@@ -1,13 +1,16 @@
 use super::sql::{BATCH, Sql, insert, sql, upsert};
 use super::value::{Row, Value, values};
 use super::{Change, Db, Result, Tx};
-use crate::model::{AccountId, Deactivation, TermsAcceptance, TokenHash, Uid, User, UserKey, text};
+use crate::model::{
+    AccountId, Deactivation, Factors, StoredTotp, TermsAcceptance, TokenHash, Uid, User, UserKey,
+    text,
+};
 
 const COLUMNS: &str = "uid, user_key, user_id, email, email_key, role, account_id, password_hash, \
     password_version, password_changed_at, password_import, row_import, force_password_change, failure_count, \
     uncounted_failures, last_uncounted_failure_at, deactivated_by, deactivated_at, \
     deactivation_reason, terms_version, terms_accepted_at, terms_address, ship_to, sign_outs, \
-    visible_key";
+    visible_key, totp_secret, totp_step, passkey_count, recovery_codes, wrong_codes, last_wrong_code_at";
 
 /// For a `DELETE` from a table that points to users.
 pub(super) const RETURNING_USER_ID: &str =
@@ -15,6 +18,7 @@ pub(super) const RETURNING_USER_ID: &str =
 
 fn to_row(user: &User) -> Vec<Value> {
     let (deactivation, terms) = (user.deactivation.as_ref(), user.terms.as_ref());
+    let (factors, totp) = (&user.factors, user.factors.totp.as_ref());
     values![
         user.uid,
         user.key,
@@ -41,6 +45,12 @@ fn to_row(user: &User) -> Vec<Value> {
         user.ship_to,
         user.sign_outs,
         user.id.check_as_new().is_err().then(|| user.key.plain()),
+        totp.map(|t| &t.sealed_secret),
+        totp.map(|t| t.last_step),
+        factors.passkey_count,
+        Some(&factors.recovery_codes).filter(|codes| !codes.is_empty()),
+        factors.wrong_codes,
+        factors.last_wrong_code_at,
     ]
 }
 
@@ -79,6 +89,20 @@ pub(super) fn from_row(row: &Row) -> Result<User> {
         terms: row.maybe("terms_version")?.map(terms).transpose()?,
         ship_to: row.maybe("ship_to")?,
         sign_outs: row.get("sign_outs")?,
+        factors: factors_from_row(row)?,
+    })
+}
+
+fn factors_from_row(row: &Row) -> Result<Factors> {
+    let totp = |sealed_secret| -> Result<_> {
+        Ok(StoredTotp { sealed_secret, last_step: row.get("totp_step")? })
+    };
+    Ok(Factors {
+        totp: row.maybe("totp_secret")?.map(totp).transpose()?,
+        passkey_count: row.get("passkey_count")?,
+        recovery_codes: row.maybe("recovery_codes")?.unwrap_or_default(),
+        wrong_codes: row.get("wrong_codes")?,
+        last_wrong_code_at: row.maybe("last_wrong_code_at")?,
     })
 }
 
@@ -155,6 +179,16 @@ impl Db {
         sql!("SELECT * FROM users WHERE user_key > $1 ORDER BY user_key LIMIT $2", key, BATCH)
             .all(self, from_row)
             .await
+    }
+
+    pub async fn users_with_totp_after(&mut self, last: Option<&User>) -> Result<Vec<User>> {
+        sql!(
+            "SELECT * FROM users WHERE totp_secret IS NOT NULL AND user_key > $1 ORDER BY user_key LIMIT $2",
+            last.map_or("", |user| user.key.as_str()),
+            BATCH
+        )
+        .all(self, from_row)
+        .await
     }
 
     pub async fn is_inactive(&mut self, uid: Uid) -> Result<bool> {
@@ -264,6 +298,9 @@ impl Tx {
         }
         if signed_out {
             self.end_flows_of_user(after.uid).await?;
+        }
+        if signed_out && before.factors.any() {
+            self.forget_trusted_browsers(after.uid).await?;
         }
         if deactivation_changed || new_password || before.email != after.email {
             self.void_recovery_links(after.uid).await?;

@@ -9,8 +9,8 @@ use uuid::Uuid;
 use super::Result;
 use crate::model::error::Fault;
 use crate::model::{
-    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, FlowId, Proofs, SessionId,
-    Time, TokenHash, Uid, UserId, UserKey,
+    AccountId, Action, AddressKind, AddressNumber, DeactivationCause, FlowId, PasskeyId, Proofs,
+    SessionId, Time, TokenHash, Uid, UserId, UserKey,
 };
 use crate::runtime::postgres::Parameter;
 
@@ -87,6 +87,8 @@ bind! {
     Uid => Bytes(|uid: &Uid| uid.0.into());
     FlowId => Bytes(|id: &FlowId| id.0.into());
     SessionId => Bytes(|id: &SessionId| id.0.into());
+    PasskeyId => Bytes(|id: &PasskeyId| id.0.into());
+    Vec<TokenHash> => Bytes(|hashes: &Vec<TokenHash>| hashes.iter().flat_map(|hash| hash.0).collect());
     Proofs => Text(Proofs::to_stored);
     UserKey => Text(|key: &UserKey| text(key.as_str()));
     UserId => Text(UserId::to_string);
@@ -153,6 +155,8 @@ column! {
     Uid: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(Uid);
     FlowId: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(FlowId);
     SessionId: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(SessionId);
+    PasskeyId: &[u8] => |bytes| Uuid::from_slice(bytes).ok().map(PasskeyId);
+    Vec<TokenHash>: &[u8] => |bytes: &[u8]| Some(bytes.as_chunks().0.iter().copied().map(TokenHash).collect());
     Proofs: &str => Proofs::from_stored;
     UserKey: String => |key| Some(UserKey::from_stored(key));
     UserId: String => |spelling| Some(UserId::from_stored(spelling));

@@ -57,7 +57,7 @@ async fn repeat<F>(
 }
 
 pub async fn sweep(app: &App) -> Result<(), Fault> {
-    app.store.sweep(&app.settings.session, app.settings.audit_retention).await
+    app.store.sweep(&app.settings).await
 }
 
 pub async fn deliver_next(app: &App) -> Result<bool, Fault> {

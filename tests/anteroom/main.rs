@@ -12,6 +12,8 @@ mod admin_guards;
 #[cfg(unix)]
 mod browser;
 #[cfg(unix)]
+mod browser_factors;
+#[cfg(unix)]
 mod browser_habits;
 mod client_address;
 mod commands;
@@ -43,7 +45,9 @@ mod new_password;
 mod one_person;
 mod operations;
 mod outages;
+mod own_account;
 mod pages;
+mod passkeys;
 mod passwords;
 mod pipeline;
 mod postgres_sites;
@@ -56,6 +60,8 @@ mod replicas;
 mod scripts;
 mod search;
 mod second_click;
+mod second_factor;
+mod secret_keys;
 mod sessions;
 mod settings;
 mod steps;

@@ -341,7 +341,7 @@ async fn each_kind_of_client_gets_a_refusal_that_it_can_use(proxy: Proxy) {
 
 async fn behind_a_balancer_the_user_returns_on_https(proxy: Proxy) {
     let mut site = Site::new(Engine::Sqlite).await;
-    let portal = Portal::reached_by("https", &mut site, proxy, |example| example).await;
+    let portal = Portal::reached_at("https://127.0.0.1", &mut site, proxy, |example| example).await;
     let sent = send(from_a_page(portal.anteroom.client.get(format!("{}/cart", portal.url)))).await;
     let port = portal.port;
     let expected = format!(

@@ -22,7 +22,7 @@ async fn explain_shows_everything_in_the_way_at_once(engine: Engine) {
     let report = app.run("explain ADA --ip 203.0.113.9").await;
     assert_eq!(
         (verdicts(&report), &report["outcome"]),
-        ("deny pass deny pass action skipped pass deny".into(), &json!("003"))
+        ("deny pass deny skipped pass action skipped pass deny".into(), &json!("003"))
     );
     assert_has(
         report["stages"][0]["reason"].to_string(),

@@ -1,5 +1,7 @@
 //! Tries everything that the service depends on, and says how to mend what fails.
 
+mod proofs;
+
 use std::fmt::Display;
 use std::sync::Arc;
 
@@ -107,6 +109,7 @@ pub async fn run(layers: Layers, arguments: Arguments) -> Report {
                 );
                 None
             });
+            proofs::breached_file(&settings, &mut findings);
             erp(&settings, arguments.erp_number.or(stored_number), &mut findings).await;
             mail(&settings, arguments.mail_to, &mut findings).await;
         }
@@ -150,6 +153,8 @@ async fn database(
             Some("see why with `anteroom mail list`, then retry or remove each"),
         );
     }
+    proofs::key(settings, &store, findings).await?;
+    proofs::passkeys(settings, &store, findings).await?;
     let accounts = db.find_accounts(None, Window::first(100)).await?;
     store.close().await;
     Ok(accounts.iter().filter(|account| account.is_active()).find_map(|account| account.erp_number))

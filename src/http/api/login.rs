@@ -11,7 +11,7 @@ use crate::http::common::bodies::Credentials;
 use crate::http::common::cookies::Jar;
 use crate::http::common::errors::Denial;
 use crate::http::common::input::Input;
-use crate::login::{self, Answer, Claim, Completion, Details, Outcome, Prompt};
+use crate::login::{self, Aftermath, Answer, Claim, Completion, Details, Outcome, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, FlowId, Identity, Secret, Time, UserId};
 
@@ -63,10 +63,16 @@ pub struct Authenticated {
     expires_at: Time,
     redirect_to: String,
     user: Identity,
+    /// Only after a second factor was set up, and only this once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recovery_codes: Option<Vec<String>>,
+    /// After `remember` from a portal's server, for it to send with this browser's later logins.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trusted_browser: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
-struct ActionRequired {
+pub struct ActionRequired {
     #[schema(pattern = "^action_required$")]
     status: &'static str,
     action: Action,
@@ -83,12 +89,18 @@ struct ActionRequired {
     /// The page for the action.
     redirect_to: String,
     details: Details,
+    /// Only after a second factor was set up, and only this once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recovery_codes: Option<Vec<String>>,
+    /// After `remember` from a portal's server, for it to send with this browser's later logins.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trusted_browser: Option<String>,
 }
 
 #[derive(ToSchema, Serialize)]
 #[serde(untagged)]
 #[expect(dead_code, reason = "it only describes the two bodies that a 403 can have")]
-enum NotYet {
+pub enum NotYet {
     ActionRequired(ActionRequired),
     Denied(Denial),
 }
@@ -96,7 +108,7 @@ enum NotYet {
 /// Only a finished login is 2xx, so a client that checks nothing but the status fails safe.
 #[derive(IntoResponses)]
 #[expect(dead_code, reason = "it only describes the replies")]
-enum Replies {
+pub enum Replies {
     /// Signed in. The session cookie is set.
     #[response(status = 200)]
     Authenticated(Authenticated),
@@ -115,6 +127,8 @@ impl ActionRequired {
             user_id: None,
             redirect_to: app.settings.page_for(action),
             details,
+            recovery_codes: None,
+            trusted_browser: None,
         }
     }
 }
@@ -125,24 +139,47 @@ impl IntoResponse for ActionRequired {
     }
 }
 
-fn reply(app: &App, jar: &Jar, outcome: Outcome) -> Response {
-    let cookies = jar.after(&outcome);
+pub fn reply(app: &App, jar: &Jar, outcome: Outcome, aftermath: Aftermath) -> Response {
+    // A server's cookie jar is shared by all its users' browsers.
+    let (as_cookie, in_body) =
+        if jar.is_browser { (aftermath.trust, None) } else { (None, aftermath.trust) };
+    let cookies = jar.after_step(&outcome, as_cookie.as_ref());
+    let trusted_browser = in_body.map(|token| token.expose().into());
+    let recovery_codes = aftermath.recovery_codes.map(|codes| codes.0);
     let body = match outcome {
         Outcome::ActionRequired { ticket, prompt } => {
             let ticket = Some(ticket.expose().into());
-            ActionRequired { ticket, ..ActionRequired::new(app, prompt) }.into_response()
+            ActionRequired {
+                ticket,
+                recovery_codes,
+                trusted_browser,
+                ..ActionRequired::new(app, prompt)
+            }
+            .into_response()
         }
-        Outcome::Authenticated { token, session, redirect_to, .. } => {
-            let (token, expires_at, user) =
-                (token.expose().into(), session.expires_at, session.identity);
-            Json(Authenticated { status: "authenticated", token, expires_at, redirect_to, user })
-                .into_response()
-        }
+        Outcome::Authenticated { token, session, redirect_to, .. } => Json(Authenticated {
+            status: "authenticated",
+            token: token.expose().into(),
+            expires_at: session.expires_at,
+            redirect_to,
+            user: session.identity,
+            recovery_codes,
+            trusted_browser,
+        })
+        .into_response(),
     };
     (cookies, body).into_response()
 }
 
-async fn complete(
+pub fn claim(jar: &Jar, ticket: Option<Secret>, flow: Option<FlowId>) -> Result<Claim> {
+    let claim = ticket.map_or_else(|| jar.claim(flow), |ticket| Claim::of_ticket(&ticket));
+    if claim.is_empty() && flow.is_none() {
+        return Err(Error::malformed("body: missing field `ticket`"));
+    }
+    Ok(claim)
+}
+
+pub async fn complete(
     app: &App,
     caller: &Caller,
     mut jar: Jar,
@@ -150,12 +187,16 @@ async fn complete(
     flow: Option<FlowId>,
     completion: Completion,
 ) -> Result<Response> {
-    let claim = ticket.map_or_else(|| jar.claim(flow), |ticket| Claim::of_ticket(&ticket));
-    if claim.is_empty() && flow.is_none() {
-        return Err(Error::malformed("body: missing field `ticket`"));
+    let claim = claim(&jar, ticket, flow)?;
+    match login::complete(app, caller, &jar.api_client()?, &claim, completion).await {
+        (Ok(outcome), aftermath) => Ok(reply(app, &jar, outcome, aftermath)),
+        (Err(error), Aftermath { recovery_codes: Some(codes), .. }) => {
+            let mut denial = Denial::new(app, &error);
+            denial.recovery_codes = Some(codes.0);
+            Ok((error.into_response().into_parts().0, Json(denial)).into_response())
+        }
+        (Err(error), _) => Err(error),
     }
-    let outcome = login::complete(app, caller, &jar.api_client()?, &claim, completion).await?;
-    Ok(reply(app, &jar, outcome))
 }
 
 /// Sign in
@@ -167,7 +208,7 @@ pub async fn sign_in(
     mut jar: Jar,
     Input(body): Input<Credentials>,
 ) -> Result<Response> {
-    let client = jar.api_client()?;
+    let client = body.client(jar.api_client()?);
     let outcome = login::sign_in(
         &app,
         &caller,
@@ -177,7 +218,7 @@ pub async fn sign_in(
         body.return_to.as_deref(),
     )
     .await?;
-    Ok(reply(&app, &jar, outcome))
+    Ok(reply(&app, &jar, outcome, Aftermath::default()))
 }
 
 /// Accept the terms, and go on signing in

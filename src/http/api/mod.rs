@@ -3,7 +3,9 @@
 mod admin;
 pub mod health;
 pub mod login;
+mod profile;
 mod recovery;
+mod second_factor;
 mod session;
 
 use std::sync::Arc;
@@ -19,6 +21,11 @@ pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
         .routes(routes!(login::accept_terms))
         .routes(routes!(login::set_security_questions))
         .routes(routes!(login::change_password))
+        .routes(routes!(second_factor::give_second_factor))
+        .routes(routes!(second_factor::set_up_second_factor))
+        .routes(routes!(second_factor::second_factor_options))
+        .routes(routes!(second_factor::passkey_sign_in_options))
+        .routes(routes!(second_factor::sign_in_by_passkey))
         .routes(routes!(login::pending_action))
         .routes(routes!(login::decline))
         .routes(routes!(session::current_session))
@@ -26,6 +33,14 @@ pub fn routes(app: &Arc<App>) -> OpenApiRouter<Arc<App>> {
         .routes(routes!(session::choose_ship_to))
         .routes(routes!(session::log_out))
         .routes(routes!(session::change_own_password))
+        .routes(routes!(profile::own_profile))
+        .routes(routes!(profile::begin_totp, profile::confirm_totp, profile::remove_totp))
+        .routes(routes!(profile::new_passkey_options))
+        .routes(routes!(profile::add_passkey))
+        .routes(routes!(profile::remove_passkey))
+        .routes(routes!(profile::renew_recovery_codes))
+        .routes(routes!(profile::end_other_sessions))
+        .routes(routes!(profile::end_own_session))
         .routes(routes!(recovery::request_link))
         .routes(routes!(recovery::link_questions))
         .routes(routes!(recovery::complete_recovery))

@@ -6,8 +6,10 @@ use utoipa::{IntoParams, ToSchema};
 use super::input::typed_user_id;
 use crate::admin::{Actor, blocks};
 use crate::app::App;
+use crate::login::{Client, Enrolment, FactorProof};
 use crate::model::error::{Error, Result};
-use crate::model::{Block, Secret, text};
+use crate::model::{Block, Secret, TokenHash, text};
+use crate::proofs::passkey::Credential;
 
 #[derive(Deserialize, ToSchema)]
 pub struct Credentials {
@@ -18,6 +20,53 @@ pub struct Credentials {
     pub password: Secret,
     /// A local path, or a URL on an allowed host.
     pub return_to: Option<String>,
+    /// For a portal's server: what it got for this user's browser when they asked to trust it.
+    #[schema(value_type = Option<String>, max_length = 1024)]
+    pub trusted_browser: Option<Secret>,
+    /// Ask for the second factor even in a trusted browser, as a change of factors needs.
+    pub fresh: Option<bool>,
+}
+
+impl Credentials {
+    pub fn client(&self, of_request: Client) -> Client {
+        let given = self.trusted_browser.as_ref().map(|token| TokenHash::of(token.expose()));
+        Client {
+            trust: given.or(of_request.trust).filter(|_| self.fresh != Some(true)),
+            ..of_request
+        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct PasskeyCredentials {
+    /// What `navigator.credentials.get` gave, as JSON.
+    #[schema(value_type = Object)]
+    pub credential: Credential,
+    pub return_to: Option<String>,
+}
+
+/// A blank code is no guess, and must not count as one.
+fn required_code(code: Option<Secret>) -> Result<Secret> {
+    let code = code.filter(|code| !code.expose().trim().is_empty());
+    code.ok_or_else(|| Error::malformed("body: missing field `code`"))
+}
+
+pub fn factor_proof(code: Option<Secret>, credential: Credential) -> Result<FactorProof> {
+    match credential.is_empty() {
+        true => required_code(code).map(FactorProof::Code),
+        false => Ok(FactorProof::Passkey(credential)),
+    }
+}
+
+pub fn enrolment(
+    code: Option<Secret>,
+    credential: Credential,
+    name: Option<String>,
+) -> Result<Enrolment> {
+    match credential.is_empty() {
+        true => Ok(Enrolment::Totp { code: required_code(code)? }),
+        false => Ok(Enrolment::Passkey { name: name.unwrap_or_default(), credential }),
+    }
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -66,6 +66,7 @@ pub struct Jar {
     has_anothers_cookie: bool,
     tickets: Vec<TokenHash>,
     browser: Option<Token>,
+    trust: Option<TokenHash>,
     /// Only browsers say where a request comes from.
     pub is_browser: bool,
     user_agent: Option<HeaderValue>,
@@ -87,6 +88,7 @@ impl Jar {
             has_anothers_cookie: false,
             tickets: Vec::new(),
             browser: None,
+            trust: None,
             is_browser: headers.contains_key("sec-fetch-site") || headers.contains_key(ORIGIN),
             user_agent: headers.get(USER_AGENT).cloned(),
         };
@@ -96,6 +98,7 @@ impl Jar {
             jar.tickets = hashes(headers, TICKET);
             let mut marks = tokens(headers, app.settings.session.browser_cookie());
             jar.browser = marks.next_back().map(Token::presented);
+            jar.trust = hashes(headers, app.settings.session.trust_cookie()).pop();
         }
         jar
     }
@@ -118,7 +121,7 @@ impl Jar {
         if self.browser.is_none() {
             self.browser = Some(Token::generate()?);
         }
-        Ok(self.client())
+        Ok(Client { trust: self.trust, ..self.client() })
     }
 
     fn client(&self) -> Client {
@@ -129,6 +132,7 @@ impl Jar {
         Client {
             user_agent,
             browser: self.browser.as_ref().map(Token::hash),
+            trust: None,
             replaces: if self.is_browser { self.sessions.cookies.clone() } else { Vec::new() },
         }
     }
@@ -157,6 +161,17 @@ impl Jar {
                     self.clear(&mut headers, TICKET);
                 }
             }
+        }
+        headers
+    }
+
+    /// As `after`, and with the token by which the browser is trusted from now on.
+    pub fn after_step(&self, outcome: &Outcome, trust: Option<&Token>) -> HeaderMap {
+        let (settings, mut headers) = (&self.app.settings, self.after(outcome));
+        if let Some(token) = trust {
+            let (name, lasting) =
+                (settings.session.trust_cookie(), settings.second_factor.remember_for);
+            set(&mut headers, settings, name, token.expose(), lasting);
         }
         headers
     }

@@ -28,6 +28,9 @@ pub struct Denial {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
     pub problems: Vec<String>,
+    /// Only after a second factor was set up, and only this once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recovery_codes: Option<Vec<String>>,
 }
 
 impl Denial {
@@ -38,6 +41,7 @@ impl Denial {
             code,
             message: app.cache.message(code),
             problems: error.problems().to_vec(),
+            recovery_codes: None,
         }
     }
 }

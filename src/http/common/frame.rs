@@ -55,6 +55,11 @@ impl<'a> Frame<'a> {
         self.app.settings.password.min_length
     }
 
+    /// Empty when passkeys are not offered.
+    pub fn passkey_domain(&self) -> &str {
+        self.app.settings.second_factor.passkeys.as_ref().map_or("", |site| &site.domain)
+    }
+
     /// For a form's field `once`. It is no secret.
     pub fn nonce(&self) -> Uuid {
         Uuid::new_v4()
@@ -140,9 +145,12 @@ pub fn error_page(app: &App, status: StatusCode, error: Error) -> Html<String> {
 pub fn content_security_policy(settings: &Settings) -> HeaderValue {
     let targets =
         settings.redirect_hosts().into_iter().map(|host| format!(" http://{host} https://{host}"));
+    // The script asks for a passkey's challenge.
+    let fetching =
+        if settings.second_factor.passkeys.is_some() { " connect-src 'self';" } else { "" };
     let policy = format!(
         "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'; \
-         script-src 'self'; form-action 'self'{}",
+         script-src 'self';{fetching} form-action 'self'{}",
         targets.collect::<String>()
     );
     HeaderValue::try_from(policy).unwrap_or(HeaderValue::from_static("default-src 'none'"))

@@ -18,7 +18,6 @@ use sha2::{Digest, Sha256};
 
 use super::cookies::Jar;
 use crate::app::App;
-use crate::login;
 use crate::model::Time;
 use crate::model::error::{Error, Fault, Result};
 
@@ -104,10 +103,13 @@ pub async fn guard(State(once): State<Once>, request: Request, next: Next) -> Re
     Ok(Response::from_parts(head, page.into()))
 }
 
-/// A redirect means success. A step may also be saved before a later stage denies.
+/// Marks a reply that is no redirect, though its post has changed something.
+#[derive(Clone, Copy)]
+pub struct TookEffect;
+
 fn took_effect(response: &Response) -> bool {
     response.status() == StatusCode::SEE_OTHER
-        || response.extensions().get().is_some_and(login::is_denial_after_a_saved_step)
+        || response.extensions().get::<TookEffect>().is_some()
 }
 
 /// `None` for a stranger, such as one who has only a recovery link.

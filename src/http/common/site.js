@@ -1,9 +1,11 @@
 // @ts-check
-// Comforts only: every page works without this script.
+// Every page works without this script. Only passkeys need it.
 "use strict";
 
 /** After this long, a form whose reply never came can be sent again. */
 const PATIENCE_MS = 15000;
+/** A passkey's challenge lasts a little longer than this. */
+const CHALLENGE_MS = 540000;
 const words = document.currentScript?.dataset ?? {};
 
 /** @param {HTMLFormElement} form */
@@ -49,6 +51,109 @@ function withFragment(url) {
   return url.includes("#") ? url : url + location.hash;
 }
 
+/**
+ * @param {string} text base64url
+ * @returns {Uint8Array}
+ */
+function toBytes(text) {
+  return Uint8Array.from(atob(text.replace(/-/g, "+").replace(/_/g, "/")), (c) => c.charCodeAt(0));
+}
+
+/**
+ * @param {ArrayBuffer} bytes
+ * @returns {string} base64url
+ */
+function toText(bytes) {
+  const text = btoa(String.fromCharCode(...new Uint8Array(bytes)));
+  return text.replace(/\+/g, "-").replace(/\//g, "_").replace(/=/g, "");
+}
+
+/**
+ * Gets a challenge, has the browser answer it, and returns the answer as JSON.
+ * @param {string} url
+ * @param {FormDataEntryValue | null} flow
+ * @param {CredentialRequestOptions} manner
+ * @returns {Promise<string>}
+ */
+async function askForPasskey(url, flow, manner) {
+  const headers = { "content-type": "application/json" };
+  const reply = await fetch(url, { method: "POST", headers, body: JSON.stringify({ flow }) });
+  const { publicKey } = await reply.json();
+  publicKey.challenge = toBytes(publicKey.challenge);
+  const { user, allowCredentials, excludeCredentials } = publicKey;
+  for (const named of [user, allowCredentials, excludeCredentials].flat().filter(Boolean)) {
+    named.id = toBytes(named.id);
+  }
+  /** @type {any} */
+  const answer = await navigator.credentials[user ? "create" : "get"]({ publicKey, ...manner });
+  const parts = ["clientDataJSON", "attestationObject", "authenticatorData", "signature", "userHandle"];
+  const given = parts.filter((name) => answer.response[name]?.byteLength);
+  const response = Object.fromEntries(given.map((name) => [name, toText(answer.response[name])]));
+  return JSON.stringify({ id: answer.id, rawId: toText(answer.rawId), type: answer.type, response });
+}
+
+/** @param {HTMLButtonElement} button It names the route that gives the challenge. */
+function sendPasskeyOnClick(button) {
+  const form = /** @type {HTMLFormElement} */ (button.form);
+  const failure = /** @type {HTMLElement} */ (form.querySelector("[data-failure]"));
+  let waiting = new AbortController();
+  let isPrompting = false;
+  /** @param {CredentialRequestOptions} manner */
+  const send = async (manner) => {
+    // A browser has one request open at a time.
+    waiting.abort();
+    waiting = new AbortController();
+    const [url, flow] = [button.dataset.passkey ?? "", new FormData(form).get("flow")];
+    form.credential.value = await askForPasskey(url, flow, { ...manner, signal: waiting.signal });
+    form.submit();
+    form.credential.value = "";
+  };
+  const offerInAutofill = async () => {
+    const isWanted = "autofill" in button.dataset && !isPrompting && !document.hidden;
+    if (isWanted && (await PublicKeyCredential.isConditionalMediationAvailable?.())) {
+      await send({ mediation: "conditional" }).catch(() => {});
+    }
+  };
+  button.addEventListener("click", async (event) => {
+    event.preventDefault();
+    if (isPrompting) return;
+    [isPrompting, failure.hidden] = [true, true];
+    await send({}).catch(() => (failure.hidden = false));
+    isPrompting = false;
+    if (!failure.hidden) offerInAutofill();
+  });
+  offerInAutofill();
+  setInterval(offerInAutofill, CHALLENGE_MS);
+  document.addEventListener("visibilitychange", offerInAutofill);
+}
+
+/** @param {HTMLElement} part It is hidden until it can work. */
+function offerPasskeys(part) {
+  const isOnDomain = `.${location.hostname}`.endsWith(`.${part.dataset.passkeyDomain}`);
+  if (!isOnDomain || !window.PublicKeyCredential) return;
+  part.hidden = false;
+  document.querySelector("[data-without-passkeys]")?.remove();
+  part.querySelectorAll("button").forEach(sendPasskeyOnClick);
+}
+
+/** @param {HTMLButtonElement} button It names the element to copy. */
+async function copy(button) {
+  const source = /** @type {HTMLElement} */ (document.getElementById(button.dataset.copy ?? ""));
+  // Plain HTTP has no clipboard. There the text is left selected.
+  getSelection()?.selectAllChildren(source);
+  await navigator.clipboard.writeText(source.innerText);
+  button.textContent = button.dataset.done ?? "";
+}
+
+for (const part of document.querySelectorAll("div, form")) {
+  if (!(part instanceof HTMLElement)) continue;
+  if ("needsScript" in part.dataset) part.hidden = false;
+  if ("passkeyDomain" in part.dataset) offerPasskeys(part);
+}
+for (const button of document.querySelectorAll("button")) {
+  if ("copy" in button.dataset) button.addEventListener("click", () => copy(button));
+  if ("print" in button.dataset) button.addEventListener("click", () => print());
+}
 for (const form of document.forms) {
   if (form.method !== "post") continue;
   ignoreSecondClick(form);

@@ -36,12 +36,14 @@ const SECTIONS: [(&str, &str); 7] = [
     ("/admin/audit", "Audit trail"),
 ];
 
-const NOTICES: [(&str, &str); 9] = [
+const NOTICES: [(&str, &str); 11] = [
     ("saved", "Saved."),
     ("unchanged", "Nothing was edited, so nothing is changed."),
     ("added", "Added. To let the user choose a password, send a recovery link."),
     ("link", "A recovery link is on its way to the user."),
     ("signed-out", "The user is signed out everywhere."),
+    ("ended", "That session has ended."),
+    ("factor", "The user has no second factor now, and is signed out everywhere."),
     ("questions", "The user's security answers are forgotten."),
     ("retried", "The mail will be tried again in a moment."),
     ("deleted", "The mail is deleted."),

@@ -11,7 +11,8 @@ use crate::http::common::input::Input;
 use crate::http::common::paging::Page;
 use crate::login::{self, Explanation};
 use crate::model::error::{Error, Result};
-use crate::model::{AuditEntry, Status, UserId};
+use crate::model::{AuditEntry, SessionId, Status, UserId};
+use crate::profile::sessions::SessionView;
 use crate::store::{UserFilter, Window};
 
 #[derive(Template)]
@@ -34,6 +35,7 @@ struct UserPage<'a> {
     address: Option<std::net::IpAddr>,
     explanation: Explanation,
     entries: Vec<AuditEntry>,
+    sessions: Vec<SessionView>,
     form: UserForm,
 }
 
@@ -42,6 +44,7 @@ struct UserPage<'a> {
 pub struct UserForm {
     action: String,
     user_id: String,
+    session: uuid::Uuid,
     email: Option<String>,
     authorization_type: Option<String>,
     web_account_id: Option<String>,
@@ -128,8 +131,18 @@ async fn user_page(
     let last_login = entries.iter().find(|entry| entry.event == AuditEntry::LOGIN);
     let address = last_login.and_then(|entry| entry.address.as_ref()?.parse().ok());
     let explanation = login::explain(app, id, address).await?;
+    let sessions = users::sessions(app, &console.actor, id, Window::first(50)).await?;
     let (frame, form) = (&console.frame(error), typed.unwrap_or_else(|| UserForm::of(&user)));
-    Ok(frame.send(&UserPage { console, frame, user, address, explanation, entries, form }))
+    Ok(frame.send(&UserPage {
+        console,
+        frame,
+        user,
+        address,
+        explanation,
+        entries,
+        sessions,
+        form,
+    }))
 }
 
 pub async fn show(console: Console) -> Result<Response> {
@@ -144,6 +157,8 @@ pub async fn change(console: Console, Input(form): Input<UserForm>) -> Result<Re
         "reset-questions" => (UserChange::ResetQuestions, "questions"),
         "send-recovery-link" => (UserChange::SendRecoveryLink, "link"),
         "end-sessions" => (UserChange::EndSessions, "signed-out"),
+        "end-session" => (UserChange::EndSession(SessionId(form.session)), "ended"),
+        "reset-second-factor" => (UserChange::ResetSecondFactor, "factor"),
         "edit" => (UserChange::Edit(form.profile()), "saved"),
         _ => return Err(Error::malformed("action: there is no such action")),
     };

@@ -38,10 +38,12 @@ struct LoginPage<'a> {
     user_id: &'a str,
     /// Who is signed in already, and can go on without the form.
     signed_in: Option<&'a UserId>,
+    /// The user is here to prove themselves anew, so a trusted browser will not do.
+    fresh: bool,
 }
 
 pub fn page(frame: &Frame, user_id: &str) -> Response {
-    frame.send(&LoginPage { frame, user_id, signed_in: None })
+    frame.send(&LoginPage { frame, user_id, signed_in: None, fresh: false })
 }
 
 /// It never redirects: whatever sent a signed-in user here might do so again.
@@ -58,7 +60,9 @@ pub async fn show(
     };
     match session {
         Some(SignedIn(session)) if matches!(notice, Some("again" | "not-saved")) => {
-            page(&frame.noting(notice, &NOTICES), session.identity.user_id.as_str())
+            let (frame, user_id) =
+                (&frame.noting(notice, &NOTICES), session.identity.user_id.as_str());
+            frame.send(&LoginPage { frame, user_id, signed_in: None, fresh: true })
         }
         Some(SignedIn(session)) if can_go_on => {
             let frame = &frame.noting(notice, &NOTICES_WHEN_SIGNED_IN);
@@ -66,6 +70,7 @@ pub async fn show(
                 frame,
                 user_id: "",
                 signed_in: Some(&session.identity.user_id),
+                fresh: false,
             })
         }
         _ if notice == Some("locked") => {
@@ -83,36 +88,47 @@ pub async fn submit(
     Query(query): Query<PageQuery>,
     Input(form): Input<Credentials>,
 ) -> Response {
-    let return_to = form.return_to.or(query.return_to);
+    let return_to = form.return_to.clone().or(query.return_to);
     let result = async {
-        let client = jar.page_client()?;
-        login::sign_in(&app, &caller, &client, &form.user_id, form.password, return_to.as_deref())
-            .await
+        let client = form.client(jar.page_client()?);
+        login::sign_in(
+            &app,
+            &caller,
+            &client,
+            &form.user_id,
+            form.password.clone(),
+            return_to.as_deref(),
+        )
+        .await
     };
     match result.await {
         Ok(outcome) => forward(&app, &jar, &outcome),
-        Err(error) => page(
-            &Frame::new(&app).returning_to(return_to.as_deref()).showing(Some(error)),
-            &form.user_id,
-        ),
+        Err(error) => {
+            let frame = &Frame::new(&app).returning_to(return_to.as_deref()).showing(Some(error));
+            let (user_id, fresh) = (&form.user_id, form.fresh == Some(true));
+            frame.send(&LoginPage { frame, user_id, signed_in: None, fresh })
+        }
     }
 }
 
-/// On to the next step, or to where the user was going.
 pub fn forward(app: &App, jar: &Jar, outcome: &Outcome) -> Response {
-    let onward = match outcome {
-        Outcome::Authenticated { redirect_to, .. } => Redirect::to(redirect_to),
-        Outcome::ActionRequired { prompt, .. } => to_step(app, jar, prompt),
-    };
-    (jar.after(outcome), onward).into_response()
+    (jar.after(outcome), Redirect::to(&onward(app, jar, outcome))).into_response()
 }
 
-pub fn to_step(app: &App, jar: &Jar, prompt: &Prompt) -> Redirect {
+/// The next step, or where the user was going.
+pub fn onward(app: &App, jar: &Jar, outcome: &Outcome) -> String {
+    match outcome {
+        Outcome::Authenticated { redirect_to, .. } => redirect_to.clone(),
+        Outcome::ActionRequired { prompt, .. } => page_of_step(app, jar, prompt),
+    }
+}
+
+pub fn page_of_step(app: &App, jar: &Jar, prompt: &Prompt) -> String {
     if let Some(own) = app.settings.pages.own_page(prompt.action) {
-        return Redirect::to(own);
+        return own.into();
     }
     // With its flow in the URL, a tab keeps to its own login through Back and reload.
     let flow = if jar.is_browser { format!("?flow={}", prompt.flow.0) } else { String::new() };
     let frame = Frame::new(app).returning_to(prompt.return_to.as_deref());
-    Redirect::to(&frame.link(&format!("{}{flow}", prompt.action.page_route())))
+    frame.link(&format!("{}{flow}", prompt.action.page_route()))
 }

@@ -1,9 +1,12 @@
 //! The pages that end users see. They call the same use cases as the JSON routes.
 
+mod account;
+mod factor_parts;
 mod fields;
 mod login;
 mod logout;
 mod recovery;
+mod second_factor;
 mod signed_in;
 mod steps;
 
@@ -17,12 +20,17 @@ use crate::app::App;
 use crate::model::Action;
 
 pub fn routes() -> Router<Arc<App>> {
-    use Action::{AcceptTerms, ChangePassword, SetSecurityQuestions};
+    use Action::{
+        AcceptTerms, ChangePassword, SecondFactor, SetSecurityQuestions, SetUpSecondFactor,
+    };
     home().merge(slashes::optional([
         ("/login", get(login::show).post(login::submit)),
         (AcceptTerms.page_route(), get(steps::show).post(steps::submit_terms)),
         (SetSecurityQuestions.page_route(), get(steps::show).post(steps::submit_answers)),
         (ChangePassword.page_route(), get(steps::show_password).post(steps::submit_password)),
+        (SecondFactor.page_route(), get(steps::show).post(second_factor::submit)),
+        (SetUpSecondFactor.page_route(), get(steps::show).post(second_factor::submit_set_up)),
+        ("/login/passkey", get(login::show).post(second_factor::submit_passkey)),
         ("/login/decline", post(steps::decline)),
         ("/password", get(signed_in::show_password).post(signed_in::submit_password)),
         ("/logout", get(logout::show).post(logout::submit)),
@@ -30,6 +38,16 @@ pub fn routes() -> Router<Arc<App>> {
         ("/recovery/complete", get(recovery::show_link).post(recovery::submit_link)),
         ("/ship-to", post(signed_in::submit_ship_to)),
     ]))
+}
+
+pub fn account() -> Router<Arc<App>> {
+    slashes::optional([
+        ("/account", get(account::show).post(account::submit)),
+        (
+            "/account/authenticator",
+            get(account::show_authenticator).post(account::submit_authenticator),
+        ),
+    ])
 }
 
 pub fn home() -> Router<Arc<App>> {

@@ -82,7 +82,7 @@ pub async fn home(
 }
 
 /// Another tab may have signed someone else in since the form was drawn.
-fn refuse_if_for_another(drawn_for: Option<&str>, session: &Session) -> Result<()> {
+pub fn refuse_if_for_another(drawn_for: Option<&str>, session: &Session) -> Result<()> {
     if drawn_for.is_none_or(|uid| uid.parse() == Ok(session.user.0)) {
         return Ok(());
     }

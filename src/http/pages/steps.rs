@@ -1,20 +1,23 @@
-//! The pages for the three actions. Each acts on the flow that it was drawn for, or on none.
+//! The pages for the actions. Each acts on the flow that it was drawn for, or on none.
 
 use std::sync::Arc;
 
 use askama::Template;
+use axum::Extension;
 use axum::extract::{FromRequestParts, Query};
 use axum::http::request::Parts;
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
 use serde::Deserialize;
 
+use super::factor_parts::codes_page;
 use super::fields::Fields;
-use super::login as login_page;
+use super::{login as login_page, second_factor};
 use crate::app::App;
 use crate::http::common::cookies::Jar;
 use crate::http::common::frame::Frame;
 use crate::http::common::input::{Input, SignedIn};
-use crate::login::{self, Completion, Details, Prompt};
+use crate::http::common::once::TookEffect;
+use crate::login::{self, Aftermath, Completion, Details, Outcome, Prompt};
 use crate::model::error::{Error, Result};
 use crate::model::{Action, Caller, Code, FlowId, Question};
 
@@ -107,10 +110,16 @@ impl Visit {
             Details::Password { reason, .. } => {
                 frame.send(&ForcedPasswordPage { frame, prompt, expired: *reason == "expired" })
             }
+            Details::SecondFactor { methods, remember_for } => {
+                second_factor::asking_page(frame, prompt, methods, *remember_for)
+            }
+            Details::SetUpSecondFactor { methods, totp } => {
+                second_factor::set_up_page(frame, prompt, methods, totp.as_ref())
+            }
         }
     }
 
-    async fn submit(
+    pub async fn submit(
         mut self,
         flow: Option<FlowId>,
         action: Action,
@@ -123,28 +132,55 @@ impl Visit {
         };
         // An old page: the flow has gone on, or another tab has set the answers.
         if prompt.action != action {
-            return login_page::to_step(&self.app, &self.jar, &prompt).into_response();
+            return Redirect::to(&login_page::page_of_step(&self.app, &self.jar, &prompt))
+                .into_response();
         }
         if matches!(prompt.details, Details::Questions { required: 0, .. }) && !chosen.is_empty() {
             return self.page(&prompt, None, &[]);
         }
         let claim = self.jar.claim(Some(prompt.flow));
-        let result = async {
-            let client = self.jar.page_client()?;
-            login::complete(&self.app, &self.caller, &client, &claim, completion?).await
+        let (result, aftermath) = match (self.jar.page_client(), completion) {
+            (Ok(client), Ok(given)) => {
+                login::complete(&self.app, &self.caller, &client, &claim, given).await
+            }
+            (Err(error), _) | (_, Err(error)) => (Err(error), Aftermath::default()),
         };
-        match result.await {
-            Ok(outcome) => login_page::forward(&self.app, &self.jar, &outcome),
+        match result {
+            Ok(outcome) => self.go_on(&prompt, &outcome, &aftermath),
+            Err(error) if aftermath.took_effect => self.stop_after_step(&prompt, error, &aftermath),
             Err(error) if can_be_tried_again(&error) => self.page(&prompt, Some(error), chosen),
             Err(error) => self.back_to_login(error, prompt.user_id.as_str()),
         }
     }
+
+    fn go_on(&self, prompt: &Prompt, outcome: &Outcome, aftermath: &Aftermath) -> Response {
+        let cookies = self.jar.after_step(outcome, aftermath.trust.as_ref());
+        let onward = login_page::onward(&self.app, &self.jar, outcome);
+        match &aftermath.recovery_codes {
+            Some(codes) => {
+                (cookies, codes_page(&self.frame(), prompt.user_id.as_str(), codes, &onward))
+                    .into_response()
+            }
+            None => (cookies, Redirect::to(&onward)).into_response(),
+        }
+    }
+
+    /// A later stage has denied, and the flow is over.
+    fn stop_after_step(&self, prompt: &Prompt, error: Error, aftermath: &Aftermath) -> Response {
+        let (frame, user_id) = (&self.frame().showing(Some(error)), prompt.user_id.as_str());
+        match &aftermath.recovery_codes {
+            Some(codes) => codes_page(frame, user_id, codes, &frame.link("/login")),
+            None => (Extension(TookEffect), login_page::page(frame, user_id)).into_response(),
+        }
+    }
 }
 
-/// An outage after the step took effect says what was saved, and the flow is over by then.
 fn can_be_tried_again(error: &Error) -> bool {
-    matches!(error.code(), Code::RuleBroken | Code::TooManyAttempts)
-        || error.code() == Code::Unavailable && error.problems().is_empty()
+    use Code::{BadFactor, Conflict, Malformed, RuleBroken, TooManyAttempts, Unavailable};
+    matches!(
+        error.code(),
+        RuleBroken | TooManyAttempts | Unavailable | BadFactor | Malformed | Conflict
+    )
 }
 
 pub async fn show(mut visit: Visit) -> Response {

@@ -1,4 +1,4 @@
-//! Stage 8: is there an active ship-to under an active bill-to?
+//! Stage 9: is there an active ship-to under an active bill-to?
 
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing, Source};

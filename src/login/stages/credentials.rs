@@ -1,9 +1,11 @@
-//! Stage 2: is there such a user, and is this their password? Stage 3 picks a wrong one's code.
+//! Stage 2: is there such a user, and is this their password or passkey? Stage 3 picks a wrong password's code.
 
 use std::time::Duration;
 
 use super::lockout::{SLOW_DOWN_AFTER, is_disabled, streak};
-use crate::login::decision::Decision;
+use super::second_factor::refused_passkey;
+use crate::login::decision::{Decision, Effect};
+use crate::login::factor_use::FactorUse;
 use crate::login::facts::{Evidence, Facts, Missing};
 use crate::model::{Code, Method, User};
 
@@ -11,6 +13,9 @@ const SLOWED_PACE: Duration = Duration::from_mins(1);
 
 pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
     let Some(user) = &facts.stored.user else {
+        if let Evidence::Passkey(_) = facts.evidence {
+            return Ok(refused_passkey("it names no user"));
+        }
         // The result is known, but an unknown user must cost what a known one does.
         facts.password_check()?;
         return Ok(Decision::deny(
@@ -27,10 +32,14 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         ));
     }
     if let Evidence::Step(ticket, _) = &facts.evidence {
-        return Ok(match ticket.flow.proofs.has(Method::Password) {
-            true => Decision::pass("the password was proved earlier in this login"),
+        let proofs = &ticket.flow.proofs;
+        return Ok(match proofs.has(Method::Password) || proofs.has(Method::Passkey) {
+            true => Decision::pass("it was proved earlier in this login"),
             false => Decision::deny(Code::NoLongerValid, "nothing is proved yet", "sign in again"),
         });
+    }
+    if let Evidence::Passkey(_) = facts.evidence {
+        return by_passkey(facts, user);
     }
     if let Some(wait) = slowed_for(facts, user) {
         if facts.settings.login.uniform_errors {
@@ -53,6 +62,20 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         (true, _) => "the password is right".into(),
         (false, _) => format!("{} exists; the lockout stage judges the password", user.id),
     }))
+}
+
+fn by_passkey(facts: &Facts, user: &User) -> Result<Decision, Missing> {
+    Ok(match facts.passkey_check()? {
+        Err(why) => refused_passkey(&why),
+        Ok(passkey) if passkey.password_version != user.password_version => Decision {
+            advice: Some(
+                "Your password has been reset. Sign in with it once, and then use the passkey.",
+            ),
+            ..refused_passkey("it has not been used with the password since that was reset")
+        },
+        Ok(passkey) => Decision::pass(format!("by the passkey {}", passkey.name))
+            .recording([Effect::UseFactor(FactorUse::Passkey(passkey))]),
+    })
 }
 
 /// A user whom lockout does not stop for good must still not be guessable without limit.

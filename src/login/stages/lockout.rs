@@ -19,8 +19,8 @@ pub fn decide(facts: &Facts) -> Result<Decision, Missing> {
         effects.push(Effect::Unlock);
     }
 
-    // Only a proof clears a count, and a step is none.
-    if let Evidence::Step(..) = facts.evidence {
+    // Only the password clears its count.
+    if let Evidence::Step(..) | Evidence::Passkey(_) = facts.evidence {
         return Ok(Decision::pass("active").recording(effects));
     }
     let decision = match facts.password_check()? {

@@ -5,6 +5,7 @@ pub mod credentials;
 pub mod ip_block;
 pub mod lockout;
 pub mod password_change;
+pub mod second_factor;
 pub mod security_questions;
 pub mod terms;
 pub mod web_account;

@@ -1,4 +1,4 @@
-//! Stage 7: must the user choose a new password?
+//! Stage 8: must the user choose a new password?
 
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};

@@ -1,4 +1,4 @@
-//! Stage 6: has the user answered enough security questions?
+//! Stage 7: has the user answered enough security questions?
 
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};

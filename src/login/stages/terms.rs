@@ -1,4 +1,4 @@
-//! Stage 5: has the user accepted the current terms?
+//! Stage 6: has the user accepted the current terms?
 
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing};

@@ -1,4 +1,4 @@
-//! Stage 4: does the user have a web account that is active, here and in the ERP?
+//! Stage 5: does the user have a web account that is active, here and in the ERP?
 
 use crate::login::decision::{Decision, Effect};
 use crate::login::facts::{Facts, Missing, Source};

@@ -179,8 +179,14 @@ mod tests {
 
     use super::*;
 
-    const OWN: PasswordSettings =
-        PasswordSettings { min_length: 1, history: 0, memory_kib: 8, iterations: 1, max_queue: 1 };
+    const OWN: PasswordSettings = PasswordSettings {
+        min_length: 1,
+        history: 0,
+        memory_kib: 8,
+        iterations: 1,
+        max_queue: 1,
+        breached_file: None,
+    };
 
     fn identity_v3(rounds: u32, claimed_salt_bytes: u32, rest: &[u8]) -> String {
         STANDARD.encode(

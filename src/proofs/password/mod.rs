@@ -2,13 +2,16 @@
 
 mod answers;
 mod argon;
+mod breached;
 mod formats;
 mod membership;
 mod policy;
 mod workers;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use breached::BreachedList;
 pub use formats::StoredHash;
 use unicode_normalization::UnicodeNormalization;
 
@@ -37,6 +40,7 @@ pub struct Hasher {
     /// Has the settings' cost, and matches no password.
     decoy: Arc<Argon2Hash>,
     min_length: usize,
+    breached_file: Option<PathBuf>,
 }
 
 impl Hasher {
@@ -45,6 +49,7 @@ impl Hasher {
             workers: Workers::start(settings.max_queue)?,
             decoy: Arc::new(Argon2Hash::decoy(settings.memory_kib, settings.iterations)?),
             min_length: settings.min_length,
+            breached_file: settings.breached_file.clone(),
         })
     }
 
@@ -81,10 +86,19 @@ impl Hasher {
         password: &Secret,
         personal: Vec<String>,
     ) -> Result<Vec<String>, Fault> {
-        let (password, min_length) = (composed(password), self.min_length);
-        self.workers
-            .run(move |_| policy::weaknesses(password.expose(), min_length, &personal))
-            .await
+        let (typed, password) = (password.clone(), composed(password));
+        let (min_length, breached_file) = (self.min_length, self.breached_file.clone());
+        let judge = move |_: &mut Engine| {
+            let mut problems = policy::weaknesses(password.expose(), min_length, &personal);
+            if let Some(mut list) = breached_file.as_deref().map(BreachedList::open).transpose()?
+                && (list.holds(password.expose())?
+                    || typed.expose() != password.expose() && list.holds(typed.expose())?)
+            {
+                problems.push("That password is known from a data breach. Choose another.".into());
+            }
+            Ok(problems)
+        };
+        self.workers.run(judge).await?
     }
 
     pub fn threads(&self) -> usize {

@@ -141,6 +141,10 @@ impl TestApp {
         self.run_with(&["user", "show", "--", id], "").await
     }
 
+    pub fn now(&self) -> i64 {
+        self.service.now()
+    }
+
     pub fn paths(&self) -> std::collections::BTreeSet<String> {
         self.service.paths()
     }

@@ -9,7 +9,7 @@ use fantoccini::elements::Element;
 use fantoccini::wd::WindowHandle;
 use fantoccini::{Client, ClientBuilder, Locator};
 use hyper_util::client::legacy::connect::HttpConnector;
-use serde_json::json;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::eventually;
@@ -18,6 +18,8 @@ use super::process::Process;
 pub struct Browser {
     client: Client,
     driver: Process,
+    /// Of the WebDriver session, for what the client library lacks.
+    session_url: String,
     _profile: TempDir,
 }
 
@@ -46,7 +48,7 @@ impl Browser {
             "--disable-background-networking",
             "--disable-component-update",
             "--disable-sync",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
         ];
         let is_root = profile.path().metadata().unwrap().uid() == 0;
         flags.extend(is_root.then_some("--no-sandbox"));
@@ -58,7 +60,12 @@ impl Browser {
             .capabilities(options.into_iter().collect())
             .connect(&format!("http://127.0.0.1:{port}"))
             .await;
-        Self { client: client.unwrap(), driver, _profile: profile }
+        let client = client.unwrap();
+        let session_url = format!(
+            "http://127.0.0.1:{port}/session/{}",
+            client.session_id().await.unwrap().unwrap()
+        );
+        Self { client, driver, session_url, _profile: profile }
     }
 
     pub async fn open(&self, url: &str) {
@@ -149,6 +156,72 @@ impl Browser {
 
     pub async fn click(&self, button: &str) {
         self.submit(&[], button).await;
+    }
+
+    pub async fn picture_of(&self, xpath: &str) -> Vec<u8> {
+        self.resize(800, 1200).await;
+        self.find(xpath).await.screenshot().await.unwrap()
+    }
+
+    async fn ask_driver(&self, route: &str, body: Option<Value>) -> Value {
+        let (client, url) =
+            (super::http_client().build().unwrap(), format!("{}/{route}", self.session_url));
+        let request = body.map_or(client.get(&url), |body| client.post(&url).json(&body));
+        let mut reply = super::Reply::from_network(request.send().await.unwrap()).await.unwrap();
+        assert_eq!(reply.status, 200, "{}", reply.text);
+        reply.json["value"].take()
+    }
+
+    async fn devtools(&self, command: &str, params: Value) {
+        self.ask_driver("goog/cdp/execute", Some(json!({ "cmd": command, "params": params })))
+            .await;
+    }
+
+    async fn resize(&self, width: u32, height: u32) {
+        let size =
+            json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
+        self.devtools("Emulation.setDeviceMetricsOverride", size).await;
+    }
+
+    /// One that keeps passkeys, and whose user always agrees. Returns its id.
+    pub async fn plug_in_authenticator(&self) -> String {
+        let kind = json!({
+            "protocol": "ctap2", "transport": "internal", "hasResidentKey": true,
+            "hasUserVerification": true, "isUserVerified": true,
+        });
+        self.ask_driver("webauthn/authenticator", Some(kind)).await.as_str().unwrap().into()
+    }
+
+    pub async fn passkeys_on(&self, authenticator: &str) -> usize {
+        let route = format!("webauthn/authenticator/{authenticator}/credentials");
+        self.ask_driver(&route, None).await.as_array().unwrap().len()
+    }
+
+    /// As in an older browser.
+    pub async fn turn_autofill_off(&self) {
+        let source = "PublicKeyCredential.isConditionalMediationAvailable = undefined";
+        self.devtools("Page.addScriptToEvaluateOnNewDocument", json!({ "source": source })).await;
+    }
+
+    /// At a phone's width and a desktop's, light and dark. `TEST_SCREENSHOTS` names a folder for pictures.
+    pub async fn assert_accessible(&self, name: &str) {
+        const RUN: &str = "axe.run().then(({ violations }) => arguments[0]([
+            ...violations.flatMap((rule) => rule.nodes.map((node) => `${rule.id}: ${node.html}`)),
+            ...(document.documentElement.scrollWidth > innerWidth ? ['it scrolls sideways'] : [])]))";
+        let axe = std::fs::read_to_string(std::env::var("TEST_AXE_CORE").unwrap()).unwrap();
+        self.client.execute(&axe, Vec::new()).await.unwrap();
+        for (width, scheme) in [(360, "light"), (360, "dark"), (1280, "dark"), (1280, "light")] {
+            self.resize(width, 1100).await;
+            let features =
+                json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] });
+            self.devtools("Emulation.setEmulatedMedia", features).await;
+            if let Ok(folder) = std::env::var("TEST_SCREENSHOTS") {
+                let picture = self.client.screenshot().await.unwrap();
+                std::fs::write(format!("{folder}/{name}-{width}-{scheme}.png"), picture).unwrap();
+            }
+            let found = self.client.execute_async(RUN, Vec::new()).await.unwrap();
+            assert_eq!(found, json!([]), "{name}, {width} wide, {scheme}");
+        }
     }
 
     pub async fn sign_in(&self, user: &str, password: &str) {

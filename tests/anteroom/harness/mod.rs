@@ -7,6 +7,7 @@ mod browser;
 mod database;
 #[macro_use]
 mod driver;
+mod factors;
 mod jar;
 mod portal;
 mod postgres;
@@ -24,6 +25,7 @@ pub use app::{Setup, TestApp, together};
 pub use browser::Browser;
 pub use database::{Database, Engine};
 pub use driver::Driver;
+pub use factors::{Device, FACTORS, ORIGIN, Phone, REQUIRED, strings};
 pub use jar::{Jar, Tab};
 pub use portal::{Portal, Proxy};
 pub use postgres::{Bouncer, Cluster};

@@ -23,18 +23,18 @@ pub struct Portal {
 impl Portal {
     /// Only the addresses in the example are changed, and `edit` may add a role rule.
     pub async fn start(site: &mut Site, proxy: Proxy, edit: fn(String) -> String) -> Self {
-        Self::reached_by("http", site, proxy, edit).await
+        Self::reached_at("http://127.0.0.1", site, proxy, edit).await
     }
 
     /// With `https`, a balancer is taken to end TLS before the proxy.
-    pub async fn reached_by(
-        scheme: &str,
+    pub async fn reached_at(
+        origin: &str,
         site: &mut Site,
         proxy: Proxy,
         edit: fn(String) -> String,
     ) -> Self {
         let port = super::free_port();
-        site.set("server.public_url", &format!("{scheme}://127.0.0.1:{port}/auth"))
+        site.set("server.public_url", &format!("{origin}:{port}/auth"))
             .set("server.trusted_proxies", "127.0.0.1, 127.0.0.5");
         let (anteroom, application) = (site.serve().await, application::start().await);
         let mut command = proxy.command(site, |name| {
@@ -60,6 +60,7 @@ impl Portal {
             reply.is_ok_and(|reply| reply.status() == 200)
         })
         .await;
+        let url = format!("http://{}:{port}", origin.split_once("://").unwrap().1);
         Self { url, port, anteroom, _proxy: proxy }
     }
 }

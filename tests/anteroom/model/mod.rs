@@ -1,6 +1,7 @@
 //! Random histories of a site, checked against a small model of the login table
 //! that shares no code with the service.
 
+mod factors;
 mod places;
 mod rules;
 

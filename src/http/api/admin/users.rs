@@ -13,7 +13,8 @@ use crate::http::common::input::Input;
 use crate::http::common::paging::{Page, Paging};
 use crate::login::{self, Explanation};
 use crate::model::error::{Error, Result};
-use crate::model::{AccountId, Secret, Status};
+use crate::model::{AccountId, Secret, SessionId, Status};
+use crate::profile::sessions::SessionView;
 use crate::store::UserFilter;
 
 #[derive(Deserialize, IntoParams)]
@@ -124,6 +125,31 @@ pub async fn explain_user(
     login::explain(&app, &id, whence.ip.map(|ip| ip.to_canonical())).await.map(Json)
 }
 
+/// Where a user is signed in
+#[utoipa::path(get, path = "/v1/admin/users/{user_id}/sessions", tag = "admin", params(("user_id" = String, Path), Paging),
+    responses((status = 200, description = "One page, newest first.", body = Page<SessionView>)))]
+pub async fn list_sessions(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path(id): Path<String>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<SessionView>>> {
+    paging.page(|window| users::sessions(&app, &actor, &id, window)).await.map(Json)
+}
+
+/// End one of a user's sessions
+#[utoipa::path(delete, path = "/v1/admin/users/{user_id}/sessions/{session_id}", tag = "admin",
+    params(("user_id" = String, Path), ("session_id" = String, Path, format = "uuid")),
+    responses((status = 204, description = "Ended.")))]
+pub async fn end_session(
+    State(app): Shared,
+    Extension(actor): Extension<Actor>,
+    Path((id, session)): Path<(String, SessionId)>,
+) -> Result<StatusCode> {
+    users::change(&app, &actor, &id, UserChange::EndSession(session)).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
 macro_rules! changes_without_a_body {
     ($($handler:ident, $path:literal, $change:ident, $summary:literal;)*) => {$(
         #[utoipa::path(post, path = $path, tag = "admin", summary = $summary, params(("user_id" = String, Path)),
@@ -140,5 +166,6 @@ changes_without_a_body! {
     force_password_change, "/v1/admin/users/{user_id}/force-password-change", ForcePasswordChange, "Ask for a new password at the next login";
     reset_questions, "/v1/admin/users/{user_id}/reset-questions", ResetQuestions, "Forget a user's security answers";
     send_recovery_link, "/v1/admin/users/{user_id}/send-recovery-link", SendRecoveryLink, "Mail a user a recovery link";
+    reset_second_factor, "/v1/admin/users/{user_id}/reset-second-factor", ResetSecondFactor, "Remove every second factor and recovery code, and end the user's sessions";
     end_sessions, "/v1/admin/users/{user_id}/end-sessions", EndSessions, "Sign a user out everywhere";
 }

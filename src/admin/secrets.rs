@@ -1,0 +1,72 @@
+//! The keys under which TOTP secrets are stored.
+
+use serde::Serialize;
+
+use super::Actor;
+use crate::app::App;
+use crate::model::User;
+use crate::model::error::{Fault, Result};
+use crate::proofs::keys::KeyRing;
+use crate::store::Store;
+
+/// Stored secrets, by the key that opens them.
+#[derive(Default, Serialize)]
+pub struct Census {
+    pub under_current_key: usize,
+    pub under_old_keys: usize,
+    pub unreadable: usize,
+}
+
+pub async fn census(store: &Store, ring: &KeyRing) -> Result<Census, Fault> {
+    let (mut census, mut db) = (Census::default(), store.read());
+    let mut batch = db.users_with_totp_after(None).await?;
+    while !batch.is_empty() {
+        for (user, totp) in batch.iter().filter_map(|it| Some((it, it.factors.totp.as_ref()?))) {
+            *match ring.open(user.uid, &totp.sealed_secret) {
+                Ok(_) if ring.is_current(&totp.sealed_secret) => &mut census.under_current_key,
+                Ok(_) => &mut census.under_old_keys,
+                Err(_) => &mut census.unreadable,
+            } += 1;
+        }
+        batch = db.users_with_totp_after(batch.last()).await?;
+    }
+    Ok(census)
+}
+
+/// Seals every secret under the current key, which is a new one if the key file is our own.
+/// It works in short transactions, so logins go on, and it can be run again after a kill.
+pub async fn rotate(app: &App, actor: &Actor) -> Result<Census> {
+    let mut tx = app.store.begin().await?;
+    // A new file in place of a lost one would only be in the way of restoring it.
+    if app.keys.ring()?.can_seal() {
+        app.keys.add_own_key()?;
+    }
+    let ring = app.keys.ring()?;
+    if !ring.can_seal() {
+        return Err(Fault::of("secrets.key", "there is no key to rotate to").into());
+    }
+    tx.add_to_audit(&actor.entry(app, "secrets.rotate", None));
+    tx.commit().await?;
+
+    let mut batch = app.store.read().users_with_totp_after(None).await?;
+    while !batch.is_empty() {
+        let mut tx = app.store.begin().await?;
+        let keys: Vec<_> = batch.iter().map(|user| &user.key).collect();
+        for before in tx.lock_users_among(&keys).await? {
+            tx.save_user(&before, &resealed(&ring, before.clone())?).await?;
+        }
+        tx.commit().await?;
+        batch = app.store.read().users_with_totp_after(batch.last()).await?;
+    }
+    Ok(census(&app.store, &ring).await?)
+}
+
+/// One that no key opens stays as it is, in case that key turns up.
+fn resealed(ring: &KeyRing, mut user: User) -> Result<User, Fault> {
+    if let Some(totp) = user.factors.totp.as_mut().filter(|it| !ring.is_current(&it.sealed_secret))
+        && let Ok(secret) = ring.open(user.uid, &totp.sealed_secret)
+    {
+        totp.sealed_secret = ring.seal(user.uid, &secret)?;
+    }
+    Ok(user)
+}

@@ -1,0 +1,94 @@
+//! What the second factor and the rules for passwords depend on.
+
+use super::Findings;
+use crate::admin::secrets;
+use crate::app;
+use crate::model::error::Fault;
+use crate::model::{Factor, text};
+use crate::proofs::password::BreachedList;
+use crate::settings::Settings;
+use crate::store::Store;
+
+const KEY: &str = "secrets.key";
+
+pub async fn key(settings: &Settings, store: &Store, findings: &mut Findings) -> Result<(), Fault> {
+    if !settings.second_factor.offers(Factor::Totp) {
+        return Ok(());
+    }
+    let restore = "restore the key, or add it to secrets.old_keys; if it is lost, run `anteroom user reset-second-factor` for each user";
+    let keys = app::open_keys(settings, store).await;
+    let (ring, keys) = match keys.and_then(|keys| Ok((keys.ring()?, keys))) {
+        Ok(both) => both,
+        Err(fault) => {
+            findings.fail(KEY, fault, restore);
+            return Ok(());
+        }
+    };
+    let census = secrets::census(store, &ring).await?;
+    let stored = |count| text::count(count, "stored secret");
+    if !ring.can_seal() {
+        let what = keys.own_file().map_or("the key".into(), |file| file.display().to_string());
+        let make = "set secrets.key or secrets.key_file to what `openssl rand -base64 32` prints";
+        let remedy = if census.unreadable > 0 { restore } else { make };
+        findings.fail(KEY, format!("{what} is missing, so authenticator apps get 102"), remedy);
+    } else if census.unreadable > 0 {
+        findings.fail(KEY, format!("the key does not fit {}", stored(census.unreadable)), restore);
+    } else if census.under_old_keys > 0 {
+        let detail = format!("an old key is still needed for {}", stored(census.under_old_keys));
+        findings.warn(KEY, detail, Some("run `anteroom secrets rotate`"));
+    } else {
+        let keep =
+            keys.own_file().map(|file| format!("; keep {} with your backups", file.display()));
+        findings.ok(
+            KEY,
+            format!("it fits {}{}", stored(census.under_current_key), keep.unwrap_or_default()),
+        );
+    }
+    Ok(())
+}
+
+pub async fn passkeys(
+    settings: &Settings,
+    store: &Store,
+    findings: &mut Findings,
+) -> Result<(), Fault> {
+    let Some(site) = &settings.second_factor.passkeys else { return Ok(()) };
+    let origins: Vec<_> =
+        site.origins.iter().map(|url| url.origin().ascii_serialization()).collect();
+    findings.ok(
+        "passkeys",
+        format!("they belong to {}, and work at {}", site.domain, origins.join(", ")),
+    );
+    for (domain, count) in store.read().passkey_domains().await? {
+        if domain != site.domain {
+            let detail =
+                format!("{} made for {domain} cannot work here", text::count(count, "passkey"));
+            findings.fail("passkeys", detail, "serve under that domain, and name it in second_factor.passkey_domain; or reset those users' second factor");
+        }
+    }
+    Ok(())
+}
+
+pub fn breached_file(settings: &Settings, findings: &mut Findings) {
+    const CHECK: &str = "breached passwords";
+    let Some(path) = &settings.password.breached_file else { return };
+    let download =
+        "download the SHA-1 hashes again, to a single file, with the Pwned Passwords downloader";
+    match BreachedList::open(path).and_then(|mut list| list.survey()) {
+        Err(fault) => findings.fail(CHECK, fault, download),
+        Ok(survey) if survey.looks_cut_off => {
+            findings.warn(
+                CHECK,
+                "the hashes stop short of the whole range, as when a download is cut off",
+                Some(download),
+            );
+        }
+        Ok(survey) => {
+            let which = if survey.is_whole { "all" } else { "a sample of" };
+            findings.ok(
+                CHECK,
+                format!("{which} {} are in order", text::count(survey.hashes_seen, "line")),
+            );
+        }
+    }
+}

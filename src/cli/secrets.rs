@@ -1,0 +1,31 @@
+use clap::Subcommand;
+
+use super::report::Report;
+use crate::admin::{Actor, secrets};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::text;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Encrypt every stored TOTP secret with secrets.key. With no such setting, make a new key first.
+    Rotate,
+}
+
+impl Command {
+    pub async fn run(self, app: &App, actor: &Actor) -> Result<Report> {
+        let Self::Rotate = self;
+        let census = secrets::rotate(app, actor).await?;
+        let done = format!(
+            "The current key now holds {}.",
+            text::count(census.under_current_key, "secret")
+        );
+        let left = census.under_old_keys + census.unreadable;
+        let advice = match (left, app.keys.own_file()) {
+            (0, Some(file)) => format!("Keep a new copy of {} with your backups.", file.display()),
+            (0, None) => "Old keys are needed only for older backups.".into(),
+            _ => format!("It does not hold {left} more; `anteroom check` says why."),
+        };
+        Ok(Report::new(&census, format!("{done} {advice}")).failed_if(left > 0))
+    }
+}

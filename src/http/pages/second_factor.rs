@@ -1,0 +1,116 @@
+//! The login's two pages for a second factor, and a sign-in by passkey.
+
+use askama::Template;
+use axum::extract::{Query, State};
+use axum::response::Response;
+use serde::Deserialize;
+
+use super::factor_parts::Scannable;
+use super::login::{self as login_page, PageQuery};
+use super::steps::Visit;
+use crate::http::common::Shared;
+use crate::http::common::bodies::{self, PasskeyCredentials};
+use crate::http::common::cookies::Jar;
+use crate::http::common::frame::Frame;
+use crate::http::common::input::Input;
+use crate::login::{Completion, Prompt, passkeys};
+use crate::model::{Action, Caller, Factor, FlowId, Secret, text};
+use crate::proofs::passkey::Credential;
+use crate::proofs::totp::TotpOffer;
+
+#[derive(Template)]
+#[template(path = "pages/second_factor.html")]
+struct AskingPage<'a> {
+    frame: &'a Frame<'a>,
+    prompt: &'a Prompt,
+    has_totp: bool,
+    has_passkey: bool,
+    trust_lasts: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "pages/set_up_second_factor.html")]
+struct SetUpPage<'a> {
+    frame: &'a Frame<'a>,
+    prompt: &'a Prompt,
+    totp: Option<Scannable<'a>>,
+    offers_passkey: bool,
+}
+
+pub fn asking_page(
+    frame: &Frame,
+    prompt: &Prompt,
+    methods: &[Factor],
+    trust_seconds: u64,
+) -> Response {
+    let units = [(86_400, "day"), (3600, "hour"), (60, "minute"), (1, "second")];
+    let unit = units.into_iter().find(|(length, _)| trust_seconds >= *length);
+    frame.send(&AskingPage {
+        frame,
+        prompt,
+        has_totp: methods.contains(&Factor::Totp),
+        has_passkey: methods.contains(&Factor::Passkey),
+        trust_lasts: unit.map(|(length, name)| text::count(trust_seconds.div_ceil(length), name)),
+    })
+}
+
+pub fn set_up_page(
+    frame: &Frame,
+    prompt: &Prompt,
+    methods: &[Factor],
+    totp: Option<&TotpOffer>,
+) -> Response {
+    let offers_passkey = methods.contains(&Factor::Passkey);
+    frame.send(&SetUpPage { frame, prompt, totp: totp.map(Scannable::of), offers_passkey })
+}
+
+#[derive(Deserialize)]
+pub struct FactorForm {
+    flow: Option<FlowId>,
+    code: Option<Secret>,
+    #[serde(default)]
+    credential: Credential,
+    name: Option<String>,
+    remember: Option<String>,
+}
+
+pub async fn submit(visit: Visit, Input(form): Input<FactorForm>) -> Response {
+    let trusts_browser = form.remember.as_deref().and_then(text::parse_flag) == Some(true);
+    let proof = bodies::factor_proof(form.code, form.credential);
+    let completion = proof.map(|proof| Completion::SecondFactor { proof, trusts_browser });
+    visit.submit(form.flow, Action::SecondFactor, completion, &[]).await
+}
+
+pub async fn submit_set_up(visit: Visit, Input(form): Input<FactorForm>) -> Response {
+    let given = bodies::enrolment(form.code, form.credential, form.name);
+    visit
+        .submit(form.flow, Action::SetUpSecondFactor, given.map(Completion::SetUpSecondFactor), &[])
+        .await
+}
+
+pub async fn submit_passkey(
+    State(app): Shared,
+    caller: Caller,
+    mut jar: Jar,
+    Query(query): Query<PageQuery>,
+    Input(form): Input<PasskeyCredentials>,
+) -> Response {
+    let return_to = form.return_to.or(query.return_to);
+    let result = async {
+        passkeys::sign_in(
+            &app,
+            &caller,
+            &jar.page_client()?,
+            &form.credential,
+            return_to.as_deref(),
+        )
+        .await
+    };
+    match result.await {
+        Ok(outcome) => login_page::forward(&app, &jar, &outcome),
+        Err(error) => login_page::page(
+            &Frame::new(&app).returning_to(return_to.as_deref()).showing(Some(error)),
+            "",
+        ),
+    }
+}

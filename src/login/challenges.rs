@@ -1,0 +1,109 @@
+//! Hands out passkey challenges and new TOTP secrets, each good only for whoever asked.
+
+use crate::app::App;
+use crate::model::error::{Error, Result};
+use crate::model::{Caller, Factor, FlowId, SessionId, TokenHash, User};
+use crate::proofs::passkey::{Ceremony, Credential, RelyingParty};
+use crate::proofs::totp::TotpSecret;
+use crate::store::{Db, Tx};
+
+/// Strangers can ask for them, and each is a write.
+const MAX_PER_ADDRESS: i64 = 200;
+
+#[derive(Clone, Copy)]
+pub enum Holder {
+    /// Someone who has proved nothing yet.
+    Stranger,
+    Flow(FlowId),
+    Session(SessionId),
+}
+
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    CheckPasskey,
+    AddPasskey,
+    AddTotp,
+}
+
+impl Holder {
+    pub(super) fn key(self, purpose: Purpose, challenge: &str) -> TokenHash {
+        let holder = match self {
+            Self::Stranger => uuid::Uuid::nil(),
+            Self::Flow(FlowId(id)) | Self::Session(SessionId(id)) => id,
+        };
+        TokenHash::of(&format!("{holder} {} {challenge}", purpose as u8))
+    }
+
+    /// Returns the options for the browser.
+    pub async fn keep(
+        self,
+        app: &App,
+        caller: &Caller,
+        purpose: Purpose,
+        ceremony: Ceremony,
+    ) -> Result<serde_json::Value> {
+        let (mut tx, now) = (app.store.begin().await?, app.now());
+        if let (MAX_PER_ADDRESS.., Some(first_end)) = tx.challenges_of(caller.address, now).await? {
+            app.refusals.note(caller, None, "too many passkey challenges");
+            return Err(Error::Throttled { retry_after: first_end.since(now) });
+        }
+        tx.save_challenge(self.key(purpose, ceremony.challenge()), ceremony.state, caller.address)
+            .await?;
+        tx.commit().await?;
+        Ok(ceremony.options)
+    }
+
+    /// The state of the ceremony that this answers. Right or wrong, the answer uses it up.
+    pub async fn take(
+        self,
+        app: &App,
+        purpose: Purpose,
+        answer: &Credential,
+    ) -> Result<Option<Vec<u8>>> {
+        let id = self.key(purpose, &answer.challenge().unwrap_or_default());
+        let Some(state) = app.store.read().challenge(id, app.now()).await? else { return Ok(None) };
+        let mut tx = app.store.begin().await?;
+        let is_first = tx.end_challenge(id).await?;
+        tx.commit().await?;
+        Ok(is_first.then_some(state))
+    }
+
+    /// It takes the place of any that was offered before.
+    pub async fn offer_totp(
+        self,
+        app: &App,
+        caller: &Caller,
+        tx: &mut Tx,
+        user: &User,
+    ) -> Result<TotpSecret> {
+        let secret = TotpSecret::generate()?;
+        let sealed = app.keys.ring()?.seal(user.uid, &secret.0)?;
+        tx.save_challenge(self.key(Purpose::AddTotp, ""), sealed, caller.address).await?;
+        Ok(secret)
+    }
+
+    pub async fn offered_totp(
+        self,
+        app: &App,
+        db: &mut Db,
+        user: &User,
+    ) -> Result<Option<TotpSecret>> {
+        let sealed = db.challenge(self.key(Purpose::AddTotp, ""), app.now()).await?;
+        Ok(sealed.map(|it| app.keys.ring()?.open(user.uid, &it)).transpose()?.map(TotpSecret))
+    }
+}
+
+pub fn require_offered(app: &App, factor: Factor) -> Result<()> {
+    if app.settings.second_factor.offers(factor) { Ok(()) } else { Err(not_offered(factor)) }
+}
+
+pub fn relying_party(app: &App) -> Result<&RelyingParty> {
+    app.passkeys.as_ref().ok_or_else(|| not_offered(Factor::Passkey))
+}
+
+fn not_offered(factor: Factor) -> Error {
+    Error::conflict(match factor {
+        Factor::Totp => "This site does not use authenticator apps.",
+        Factor::Passkey => "This site does not use passkeys.",
+    })
+}

@@ -1,0 +1,74 @@
+//! What is given as a second factor, and the writes that follow from it.
+
+use super::new_factor::tell_of_change;
+use crate::app::App;
+use crate::mail::letters;
+use crate::model::error::Result;
+use crate::model::{Caller, Factors, Method, Passkey, Secret, TokenHash, User, text};
+use crate::proofs::passkey::Credential;
+use crate::store::Tx;
+
+pub enum FactorProof {
+    /// An app's code, or a recovery code.
+    Code(Secret),
+    Passkey(Credential),
+}
+
+pub enum FactorUse {
+    WrongCode,
+    /// With its step.
+    Totp(i64),
+    RecoveryCode(TokenHash),
+    /// With its new counter.
+    Passkey(Passkey),
+    TrustedBrowser,
+}
+
+impl FactorUse {
+    pub fn proves(&self) -> Option<Method> {
+        match self {
+            Self::WrongCode => None,
+            Self::Totp(_) => Some(Method::Totp),
+            Self::RecoveryCode(_) => Some(Method::RecoveryCode),
+            Self::Passkey(_) => Some(Method::Passkey),
+            Self::TrustedBrowser => Some(Method::TrustedBrowser),
+        }
+    }
+
+    /// The caller saves `user`.
+    pub async fn record(
+        &self,
+        app: &App,
+        caller: &Caller,
+        tx: &mut Tx,
+        user: &mut User,
+    ) -> Result<()> {
+        let factors = &mut user.factors;
+        match self {
+            Self::WrongCode => {
+                factors.wrong_codes += 1;
+                factors.last_wrong_code_at = Some(app.now());
+                if factors.wrong_codes == Factors::FREE_TRIES
+                    && let Some(warning) = letters::wrong_codes(&app.settings, user, caller.address)
+                {
+                    tx.queue(warning).await?;
+                }
+            }
+            Self::Totp(step) => {
+                factors.totp.iter_mut().for_each(|totp| totp.last_step = *step);
+                factors.clear_wrong_codes();
+            }
+            Self::RecoveryCode(spent) => {
+                factors.recovery_codes.retain(|hash| hash != spent);
+                factors.clear_wrong_codes();
+                let left = text::count(factors.recovery_codes.len(), "code");
+                let what = format!("used a recovery code, which leaves {left}");
+                tell_of_change(app, caller, tx, user, "second_factor.use_recovery_code", &what)
+                    .await?;
+            }
+            Self::Passkey(passkey) => tx.note_passkey_used(passkey, user).await?,
+            Self::TrustedBrowser => {}
+        }
+        Ok(())
+    }
+}

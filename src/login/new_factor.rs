@@ -1,0 +1,127 @@
+//! The one way to add a second factor, whether at login or in a session.
+
+use super::challenges::{self, Holder, Purpose};
+use crate::app::App;
+use crate::mail::letters;
+use crate::model::error::{Error, Result};
+use crate::model::{
+    AuditEntry, Caller, Code, Factor, Method, Passkey, Secret, StoredTotp, TokenHash, User,
+};
+use crate::proofs::passkey::Credential;
+use crate::proofs::plain_code;
+use crate::proofs::recovery_codes::RecoveryCodes;
+use crate::store::Tx;
+
+/// What shows that the user holds what they were offered.
+pub enum Enrolment {
+    Totp { code: Secret },
+    Passkey { name: String, credential: Credential },
+}
+
+/// An enrolment that has been checked, outside any transaction.
+#[derive(Clone)]
+pub enum NewFactor {
+    Totp { totp: StoredTotp, offer: TokenHash },
+    Passkey(Passkey),
+}
+
+impl NewFactor {
+    pub async fn vet(app: &App, holder: Holder, user: &User, given: &Enrolment) -> Result<Self> {
+        let too_late =
+            || Error::refused(Code::BadFactor, "The set-up took too long. Begin it again.");
+        match given {
+            Enrolment::Totp { code } => {
+                challenges::require_offered(app, Factor::Totp)?;
+                let ring = app.keys.ring()?;
+                let secret = holder.offered_totp(app, &mut app.store.read(), user).await?;
+                let secret = secret.ok_or_else(too_late)?;
+                let step = secret.step_of(&plain_code(code.expose()), app.now());
+                let last_step = step.ok_or(Code::BadFactor)?;
+                let totp = StoredTotp { sealed_secret: ring.seal(user.uid, &secret.0)?, last_step };
+                Ok(Self::Totp { totp, offer: holder.key(Purpose::AddTotp, "") })
+            }
+            Enrolment::Passkey { name, credential } => {
+                let site = challenges::relying_party(app)?;
+                let name = Passkey::parse_name(name).map_err(Error::rule)?;
+                let state = holder.take(app, Purpose::AddPasskey, credential).await?;
+                let added = site.finish_adding(
+                    &state.ok_or_else(too_late)?,
+                    credential,
+                    (user, name),
+                    app.now(),
+                );
+                added.map(Self::Passkey).map_err(|why| Error::refused(Code::BadFactor, why))
+            }
+        }
+    }
+
+    pub fn method(&self) -> Method {
+        match self {
+            Self::Totp { .. } => Method::Totp,
+            Self::Passkey(_) => Method::Passkey,
+        }
+    }
+
+    /// `before` is the user as `tx` read and locked them. A first factor comes with recovery codes.
+    /// It signs them out elsewhere, as does replacing an app.
+    pub async fn store(
+        self,
+        app: &App,
+        caller: &Caller,
+        tx: &mut Tx,
+        before: &User,
+        spared: Option<TokenHash>,
+    ) -> Result<(User, Option<RecoveryCodes>)> {
+        let mut user = before.clone();
+        let what = match self {
+            Self::Totp { totp, offer } => {
+                if !tx.end_challenge(offer).await? {
+                    return Err(Error::conflict("That app has just been set up."));
+                }
+                if user.factors.totp.replace(totp).is_some() {
+                    user.sign_out();
+                }
+                "an authenticator app".to_owned()
+            }
+            Self::Passkey(passkey) => {
+                if user.factors.passkey_count >= Passkey::MAX_PER_USER {
+                    return Err(Error::rule(
+                        "You have as many passkeys as you may. Remove one first.",
+                    ));
+                }
+                if !tx.add_passkey(user.uid, &passkey).await? {
+                    return Err(Error::conflict("That passkey has been added already."));
+                }
+                user.factors.passkey_count += 1;
+                format!("the passkey \"{}\"", passkey.name)
+            }
+        };
+        let codes = (!before.factors.any()).then(RecoveryCodes::generate).transpose()?;
+        if let Some(codes) = &codes {
+            user.factors.recovery_codes = codes.hashes(user.uid);
+            user.sign_out();
+        }
+        tx.save_user_sparing(before, &user, spared).await?;
+        tell_of_change(app, caller, tx, &user, "second_factor.add", &format!("added {what}"))
+            .await?;
+        Ok((user, codes))
+    }
+}
+
+/// Tells the audit trail and the user. `what` follows "Someone".
+pub async fn tell_of_change(
+    app: &App,
+    caller: &Caller,
+    tx: &mut Tx,
+    user: &User,
+    event: &str,
+    what: &str,
+) -> Result<()> {
+    tx.add_to_audit(&AuditEntry::own(app.now(), event, &user.id, caller).detailing(what));
+    let who = format!("Someone at {}", caller.address);
+    if let Some(notice) = letters::second_factor_changed(&app.settings, user, &who, what, app.now())
+    {
+        tx.queue(notice).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,56 @@
+//! Where a login's passkey ceremonies begin, and a sign-in by passkey alone.
+
+use super::attempt::Attempt;
+use super::challenges::{Holder, Purpose, relying_party};
+use super::facts::Evidence;
+use super::issue::Issuer;
+use super::{Claim, Client, Outcome, log_in, refuse_if_blocked};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::{Action, Caller, Code, Uid};
+use crate::proofs::passkey::Credential;
+use crate::store::Who;
+
+pub async fn options_for_sign_in(app: &App, caller: &Caller) -> Result<serde_json::Value> {
+    refuse_if_blocked(app, caller.address).await?;
+    let ceremony = relying_party(app)?.begin_checking(&[])?;
+    Holder::Stranger.keep(app, caller, Purpose::CheckPasskey, ceremony).await
+}
+
+/// To give one of the user's passkeys, or to add their first, as the flow asks.
+pub async fn options_for_step(
+    app: &App,
+    caller: &Caller,
+    claim: &Claim,
+) -> Result<serde_json::Value> {
+    refuse_if_blocked(app, caller.address).await?;
+    let (ticket, user) = claim.open(app).await?;
+    let (site, held) = (relying_party(app)?, app.store.read().passkeys(user.uid).await?);
+    let (purpose, ceremony) = match ticket.action {
+        Action::SecondFactor => (Purpose::CheckPasskey, site.begin_checking(&held)?),
+        Action::SetUpSecondFactor => (Purpose::AddPasskey, site.begin_adding(&user, &held)?),
+        _ => return Err(Code::NoLongerValid.into()),
+    };
+    Holder::Flow(ticket.flow.id).keep(app, caller, purpose, ceremony).await
+}
+
+pub async fn sign_in(
+    app: &App,
+    caller: &Caller,
+    client: &Client,
+    credential: &Credential,
+    return_to: Option<&str>,
+) -> Result<Outcome> {
+    relying_party(app)?;
+    let return_to = return_to.and_then(|url| app.settings.server.safe_return(url));
+    let mut attempt = Attempt::new(app, caller);
+    let result = Box::pin(async {
+        attempt.enter(None).await?;
+        let who = Who::Known(credential.user().unwrap_or(Uid(uuid::Uuid::nil())));
+        let evidence = Evidence::Passkey(credential.clone());
+        let issuer = Issuer { app, caller, client, spent: None, return_to };
+        log_in(&mut attempt, who, evidence, issuer).await
+    })
+    .await;
+    attempt.conclude(result).await
+}

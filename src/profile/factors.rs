@@ -1,0 +1,154 @@
+//! Adding and removing one's own second factors. Each change needs a fresh proof, and is mailed.
+
+use crate::app::App;
+use crate::login::challenges::{self, Holder, Purpose};
+use crate::login::{Enrolment, NewFactor, tell_of_change};
+use crate::model::error::{Error, Result};
+use crate::model::{Caller, Code, Factor, Factors, PasskeyId, Session, User};
+use crate::proofs::recovery_codes::RecoveryCodes;
+use crate::proofs::totp::TotpOffer;
+use crate::store::{Db, Tx};
+
+pub fn is_fresh(app: &App, session: &Session, user: &User) -> bool {
+    let needs_factor = user.factors.any() && app.settings.second_factor.is_on();
+    session.proofs.are_fresh(needs_factor, app.now())
+}
+
+pub fn require_fresh(app: &App, caller: &Caller, session: &Session, user: &User) -> Result<()> {
+    if is_fresh(app, session, user) {
+        return Ok(());
+    }
+    app.refusals.note(caller, Some(&user.id), "a change of second factor without a fresh proof");
+    Err(Error::refused(
+        Code::NotAllowed,
+        "This needs a sign-in from the last 15 minutes, with your second factor if you have one. Sign in again.",
+    ))
+}
+
+/// A signed-in user, who is about to change their factors.
+pub struct Own<'a> {
+    pub app: &'a App,
+    pub caller: &'a Caller,
+    pub session: &'a Session,
+}
+
+impl<'a> Own<'a> {
+    pub fn new(app: &'a App, caller: &'a Caller, session: &'a Session) -> Self {
+        Self { app, caller, session }
+    }
+
+    fn holder(&self) -> Holder {
+        Holder::Session(self.session.id)
+    }
+
+    async fn user(&self, db: &mut Db) -> Result<User> {
+        let user = db.user(self.session.user).await?.ok_or(Code::NoLongerValid)?;
+        require_fresh(self.app, self.caller, self.session, &user)?;
+        Ok(user)
+    }
+
+    /// The session is read again too: a change in between may have ended it, or raised the bar.
+    async fn lock(&self) -> Result<(Tx, User, Session)> {
+        let mut tx = self.app.store.begin().await?;
+        let user = tx.lock_user(self.session.user).await?.ok_or(Code::NoLongerValid)?;
+        let (session, _) = tx.session(self.session.hash).await?.ok_or(Code::NoLongerValid)?;
+        require_fresh(self.app, self.caller, &session, &user)?;
+        Ok((tx, user, session))
+    }
+
+    pub async fn offer_totp(&self) -> Result<TotpOffer> {
+        challenges::require_offered(self.app, Factor::Totp)?;
+        let (mut tx, user, _) = self.lock().await?;
+        let secret = self.holder().offer_totp(self.app, self.caller, &mut tx, &user).await?;
+        tx.commit().await?;
+        Ok(secret.offer(&self.app.settings.pages.site_name, &user.id))
+    }
+
+    pub async fn offered_totp(&self) -> Result<Option<TotpOffer>> {
+        let mut db = self.app.store.read();
+        let user = self.user(&mut db).await?;
+        let secret = self.holder().offered_totp(self.app, &mut db, &user).await?;
+        Ok(secret.map(|secret| secret.offer(&self.app.settings.pages.site_name, &user.id)))
+    }
+
+    pub async fn passkey_options(&self) -> Result<serde_json::Value> {
+        let (site, mut db) = (challenges::relying_party(self.app)?, self.app.store.read());
+        let user = self.user(&mut db).await?;
+        let ceremony = site.begin_adding(&user, &db.passkeys(user.uid).await?)?;
+        self.holder().keep(self.app, self.caller, Purpose::AddPasskey, ceremony).await
+    }
+
+    /// A first factor comes with recovery codes.
+    pub async fn add(&self, given: &Enrolment) -> Result<Option<RecoveryCodes>> {
+        let Self { app, caller, .. } = *self;
+        let user = self.user(&mut app.store.read()).await?;
+        let factor = NewFactor::vet(app, self.holder(), &user, given).await?;
+        let (mut tx, user, mut session) = self.lock().await?;
+        if !user.factors.any() {
+            session.proofs.add(factor.method(), app.now());
+            tx.save_proofs(&session).await?;
+        }
+        let (_, codes) = factor.store(app, caller, &mut tx, &user, Some(session.hash)).await?;
+        tx.commit().await?;
+        Ok(codes)
+    }
+
+    pub async fn remove_totp(&self) -> Result<()> {
+        let (tx, before, session) = self.lock().await?;
+        let mut user = before.clone();
+        user.factors
+            .totp
+            .take()
+            .ok_or_else(|| Error::not_found("You have no authenticator app."))?;
+        self.finish_removing(tx, (&before, user), session, "removed the authenticator app").await
+    }
+
+    pub async fn remove_passkey(&self, id: PasskeyId) -> Result<()> {
+        let (mut tx, before, session) = self.lock().await?;
+        let name = tx.remove_passkey(before.uid, id).await?;
+        let name = name.ok_or_else(|| Error::not_found("You have no such passkey."))?;
+        let mut user = before.clone();
+        user.factors.passkey_count -= 1;
+        let what = format!("removed the passkey \"{name}\"");
+        self.finish_removing(tx, (&before, user), session, &what).await
+    }
+
+    /// Whoever had the factor may have sessions, so the others end.
+    async fn finish_removing(
+        &self,
+        mut tx: Tx,
+        (before, mut user): (&User, User),
+        mut session: Session,
+        what: &str,
+    ) -> Result<()> {
+        if !user.factors.any() {
+            if self.app.settings.second_factor.is_required_for(&user.role) {
+                return Err(Error::conflict("You need a second factor. Add another one first."));
+            }
+            user.factors = Factors::default();
+            session.proofs.drop_second_factors();
+            tx.save_proofs(&session).await?;
+        }
+        user.sign_out();
+        tx.save_user_sparing(before, &user, Some(session.hash)).await?;
+        tell_of_change(self.app, self.caller, &mut tx, &user, "second_factor.remove", what).await?;
+        Ok(tx.commit().await?)
+    }
+
+    /// The old ones stop working.
+    pub async fn renew_recovery_codes(&self) -> Result<RecoveryCodes> {
+        let (mut tx, before, _) = self.lock().await?;
+        if !before.factors.any() {
+            return Err(Error::conflict(
+                "Recovery codes come with a second factor. Set one up first.",
+            ));
+        }
+        let (mut user, codes) = (before.clone(), RecoveryCodes::generate()?);
+        user.factors.recovery_codes = codes.hashes(user.uid);
+        tx.save_user(&before, &user).await?;
+        let (event, what) = ("second_factor.new_recovery_codes", "made new recovery codes");
+        tell_of_change(self.app, self.caller, &mut tx, &user, event, what).await?;
+        tx.commit().await?;
+        Ok(codes)
+    }
+}

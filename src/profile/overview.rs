@@ -1,0 +1,40 @@
+//! How one signs in, and where one is signed in.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::sessions::{self, SessionView};
+use crate::app::App;
+use crate::model::error::Result;
+use crate::model::{Code, Factor, Passkey, Session, Time};
+
+#[derive(Serialize, ToSchema)]
+pub struct OwnProfile {
+    /// Null for a user with no password.
+    pub password_changed_at: Option<Time>,
+    /// The second factors that the site offers.
+    pub methods: Vec<Factor>,
+    pub second_factor_required: bool,
+    /// Whether an authenticator app is set up.
+    pub totp: bool,
+    pub passkeys: Vec<Passkey>,
+    pub recovery_codes_left: usize,
+    /// Whether this session may change factors now. If not, sign in again with `fresh`.
+    pub fresh: bool,
+    pub sessions: Vec<SessionView>,
+}
+
+pub async fn show(app: &App, session: &Session) -> Result<OwnProfile> {
+    let (settings, mut db) = (&app.settings.second_factor, app.store.read());
+    let user = db.user(session.user).await?.ok_or(Code::NoLongerValid)?;
+    Ok(OwnProfile {
+        password_changed_at: user.password_hash.is_some().then_some(user.password_changed_at),
+        methods: Factor::ALL.into_iter().filter(|factor| settings.offers(*factor)).collect(),
+        second_factor_required: settings.is_required_for(&user.role),
+        totp: user.factors.totp.is_some(),
+        passkeys: db.passkeys(user.uid).await?,
+        recovery_codes_left: user.factors.recovery_codes.len(),
+        fresh: super::factors::is_fresh(app, session, &user),
+        sessions: sessions::list(app, &user, Some(session)).await?,
+    })
+}

@@ -1,0 +1,130 @@
+//! Who needs a second factor, which kinds there are, and the keys that guard their secrets.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use url::{Host, Url};
+
+use super::reader::Reader;
+use super::{ServerSettings, urls};
+use crate::model::{Factor, Proofs, Secret};
+
+pub struct SecondFactorSettings {
+    /// Empty when the stage is off.
+    pub methods: Vec<Factor>,
+    required_for: Vec<String>,
+    /// Zero when no browser is trusted.
+    pub remember_for: Duration,
+    /// `None` when passkeys are off, or cannot work.
+    pub passkeys: Option<PasskeySite>,
+}
+
+pub struct PasskeySite {
+    pub domain: String,
+    /// Never empty.
+    pub origins: Vec<Url>,
+}
+
+impl SecondFactorSettings {
+    pub(super) fn read(
+        reader: &mut Reader,
+        server: &ServerSettings,
+        dangers: &mut Vec<String>,
+    ) -> Self {
+        let method = |name: &str| {
+            let found = Factor::ALL.into_iter().find(|it| it.as_str().eq_ignore_ascii_case(name));
+            found.ok_or_else(|| "expected totp or passkey".to_owned())
+        };
+        let listed = reader.list("second_factor.methods", method);
+        let methods = Vec::from_iter(Factor::ALL.into_iter().filter(|it| listed.contains(it)));
+        let required_for =
+            reader.list("second_factor.required_for", |name| Ok(name.to_lowercase()));
+        if methods.is_empty() && !required_for.is_empty() {
+            reader.problem("second_factor.required_for", "it needs second_factor.methods");
+        }
+        let domain = reader.optional("second_factor.passkey_domain", urls::parse_host);
+        let passkeys = methods.contains(&Factor::Passkey).then(|| PasskeySite::new(server, domain));
+        let passkeys = passkeys.and_then(|site| site.map_err(|why| dangers.push(why)).ok());
+        let remember_for = reader.duration("second_factor.remember_for");
+        Self { methods, required_for, remember_for, passkeys }
+    }
+
+    pub fn is_on(&self) -> bool {
+        !self.methods.is_empty()
+    }
+
+    pub fn offers(&self, factor: Factor) -> bool {
+        self.methods.contains(&factor) && (factor != Factor::Passkey || self.passkeys.is_some())
+    }
+
+    pub fn is_required_for(&self, role: &str) -> bool {
+        let lower = || role.chars().flat_map(char::to_lowercase);
+        self.required_for.iter().any(|listed| listed == "*" || listed.chars().eq(lower()))
+    }
+
+    /// Whether a session with these proofs is enough for this type of user.
+    pub fn is_met(&self, role: &str, proofs: &Proofs) -> bool {
+        !self.is_required_for(role) || proofs.has_second_factor()
+    }
+}
+
+impl PasskeySite {
+    fn new(server: &ServerSettings, domain: Option<String>) -> Result<Self, String> {
+        let unfit = |why: &str| format!("server.public_url: it cannot serve passkeys, since {why}");
+        let mut own = Url::parse(&server.public_url.origin).map_err(|it| unfit(&it.to_string()))?;
+        let is_loopback = matches!(own.host(), Some(Host::Ipv4(address)) if address.is_loopback());
+        // So that a trial at 127.0.0.1 can be opened as localhost too.
+        if is_loopback && domain.as_deref() == Some("localhost") {
+            let _ = own.set_host(Some("localhost"));
+        }
+        let host =
+            own.domain().ok_or_else(|| unfit("browsers want a host name, not an address"))?;
+        let domain = domain.unwrap_or_else(|| host.into());
+        let is_under = |url: &Url, domain: &str| {
+            let rest = url.domain().and_then(|host| host.strip_suffix(domain));
+            rest.is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+        };
+        let is_secure = |url: &Url| url.scheme() == "https" || is_under(url, "localhost");
+        if !is_secure(&own) {
+            return Err(unfit("browsers want https, except on localhost"));
+        }
+        if !is_under(&own, &domain) || domain != host && !domain.contains('.') {
+            return Err(unfit("its host is not second_factor.passkey_domain, or under it"));
+        }
+        let portals = server.allowed_origins.iter().filter_map(|origin| Url::parse(origin).ok());
+        let portals = portals.filter(|url| is_secure(url) && is_under(url, &domain));
+        Ok(Self { origins: [own.clone()].into_iter().chain(portals).collect(), domain })
+    }
+}
+
+/// Each is 32 bytes in base64.
+#[derive(Clone)]
+pub struct SecretKeys {
+    pub current: Option<Secret>,
+    pub old: Vec<Secret>,
+}
+
+impl SecretKeys {
+    pub(super) fn read(reader: &mut Reader) -> Self {
+        let mut given: Vec<_> =
+            reader.text("secrets.key").split_whitespace().map(Secret::new).collect();
+        // Checked here, since the reader's own message would quote the key.
+        let mut old = reader.list("secrets.old_keys", |key| Ok(Secret::new(key)));
+        for (name, keys) in [("secrets.key", &given), ("secrets.old_keys", &old)] {
+            if keys.iter().any(|key| Self::decode(key.expose()).is_none()) {
+                reader.problem(
+                    name,
+                    "expected 32 bytes in base64, as from `openssl rand -base64 32`",
+                );
+            }
+        }
+        old.extend(given.split_off(given.len().min(1)));
+        Self { current: given.pop(), old }
+    }
+
+    pub fn decode(key: &str) -> Option<[u8; 32]> {
+        let key = key.trim_end_matches('=').replace('-', "+").replace('_', "/");
+        STANDARD_NO_PAD.decode(key).ok()?.try_into().ok()
+    }
+}
