@@ -32,7 +32,7 @@ CREATE INDEX trusted_browsers_by_user ON trusted_browsers (user_uid);
 CREATE TABLE challenges (
     id BYTEA NOT NULL PRIMARY KEY,
     state BYTEA NOT NULL,
-    address TEXT NOT NULL,
+    asker TEXT NOT NULL,
     expires_at BIGINT NOT NULL
 );
-CREATE INDEX challenges_by_address ON challenges (address);
+CREATE INDEX challenges_by_asker ON challenges (asker);

@@ -2,13 +2,13 @@
 
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{Caller, Factor, FlowId, SessionId, TokenHash, User};
+use crate::model::{Caller, Factor, FlowId, SessionId, TokenHash, User, network};
 use crate::proofs::passkey::{Ceremony, Credential, RelyingParty};
 use crate::proofs::totp::TotpSecret;
 use crate::store::{Db, Tx};
 
 /// Strangers can ask for them, and each is a write.
-const MAX_PER_ADDRESS: i64 = 200;
+const MAX_PER_ASKER: i64 = 200;
 
 #[derive(Clone, Copy)]
 pub enum Holder {
@@ -34,6 +34,14 @@ impl Holder {
         TokenHash::of(&format!("{holder} {} {challenge}", purpose as u8))
     }
 
+    /// Whose allowance it comes out of. A stranger cannot use up that of a colleague's login.
+    fn asker(self, caller: &Caller) -> String {
+        match self {
+            Self::Stranger => network::subscriber(caller.address).to_string(),
+            Self::Flow(FlowId(id)) | Self::Session(SessionId(id)) => id.to_string(),
+        }
+    }
+
     /// Returns the options for the browser.
     pub async fn keep(
         self,
@@ -43,12 +51,18 @@ impl Holder {
         ceremony: Ceremony,
     ) -> Result<serde_json::Value> {
         let (mut tx, now) = (app.store.begin().await?, app.now());
-        if let (MAX_PER_ADDRESS.., Some(first_end)) = tx.challenges_of(caller.address, now).await? {
+        if let (MAX_PER_ASKER.., Some(first_end)) =
+            tx.challenges_of(&self.asker(caller), now).await?
+        {
             app.refusals.note(caller, None, "too many passkey challenges");
             return Err(Error::Throttled { retry_after: first_end.since(now) });
         }
-        tx.save_challenge(self.key(purpose, ceremony.challenge()), ceremony.state, caller.address)
-            .await?;
+        tx.save_challenge(
+            self.key(purpose, ceremony.challenge()),
+            ceremony.state,
+            &self.asker(caller),
+        )
+        .await?;
         tx.commit().await?;
         Ok(ceremony.options)
     }
@@ -78,7 +92,7 @@ impl Holder {
     ) -> Result<TotpSecret> {
         let secret = TotpSecret::generate()?;
         let sealed = app.keys.ring()?.seal(user.uid, &secret.0)?;
-        tx.save_challenge(self.key(Purpose::AddTotp, ""), sealed, caller.address).await?;
+        tx.save_challenge(self.key(Purpose::AddTotp, ""), sealed, &self.asker(caller)).await?;
         Ok(secret)
     }
 

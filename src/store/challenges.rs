@@ -1,8 +1,5 @@
 //! What we have asked a browser or an app to answer: a passkey's challenge, or a new TOTP secret.
 
-use std::net::IpAddr;
-
-use super::credentials::familiar_key;
 use super::sql::{sql, upsert};
 use super::value::values;
 use super::{Db, Result, Tx};
@@ -20,16 +17,12 @@ impl Db {
         .await
     }
 
-    /// How many live ones the address has asked for, and when the first of them ends.
-    pub async fn challenges_of(
-        &mut self,
-        address: IpAddr,
-        now: Time,
-    ) -> Result<(i64, Option<Time>)> {
+    /// How many live ones the asker has, and when the first of them ends.
+    pub async fn challenges_of(&mut self, asker: &str, now: Time) -> Result<(i64, Option<Time>)> {
         sql!(
             "SELECT COUNT(*) AS count, MIN(expires_at) AS first_end FROM challenges
-             WHERE address = $1 AND expires_at > $2",
-            familiar_key(address),
+             WHERE asker = $1 AND expires_at > $2",
+            asker,
             now
         )
         .one(self, |row| Ok((row.get("count")?, row.maybe("first_end")?)))
@@ -42,10 +35,10 @@ impl Tx {
         &mut self,
         id: TokenHash,
         state: Vec<u8>,
-        from: IpAddr,
+        asker: &str,
     ) -> Result<()> {
-        let row = values![id, state, familiar_key(from), self.now() + Flow::LIFETIME];
-        upsert("challenges", "id, state, address, expires_at", 1, [row]).execute(self).await
+        let row = values![id, state, asker, self.now() + Flow::LIFETIME];
+        upsert("challenges", "id, state, asker, expires_at", 1, [row]).execute(self).await
     }
 
     /// False when another has done so first.

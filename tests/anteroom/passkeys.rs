@@ -135,13 +135,15 @@ async fn a_passkey_can_be_the_required_first_factor(engine: Engine) {
 }
 
 async fn challenges_are_bounded_per_address(engine: Engine) {
-    let app = TestApp::start(engine, &[FACTORS]).await;
+    let (app, device) = with_passkey(engine, &[]).await;
     let ask = || app.request("POST", "/v1/login/passkey/options");
     assert_eq!(holding(app.get("/login").await.text, "webauthn"), app.get("/login").await.text);
     for _ in 0..200 {
         assert_eq!(ask().await.status, 200);
     }
     ask().await.is(429, "101");
+    let ticket = app.factor_ticket("ada").await;
+    app.give_passkey(&ticket, &device.sign(&app.step_options(&ticket).await)).await.token();
     assert_eq!(
         (ask().peer("192.0.2.9").await.status, app.store.count("challenges").await),
         (200, 201)

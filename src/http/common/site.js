@@ -98,6 +98,7 @@ function sendPasskeyOnClick(button) {
   const failure = /** @type {HTMLElement} */ (form.querySelector("[data-failure]"));
   let waiting = new AbortController();
   let isPrompting = false;
+  let renewAt = 0;
   /** @param {CredentialRequestOptions} manner */
   const send = async (manner) => {
     // A browser has one request open at a time.
@@ -110,20 +111,21 @@ function sendPasskeyOnClick(button) {
   };
   const offerInAutofill = async () => {
     const isWanted = "autofill" in button.dataset && !isPrompting && !document.hidden;
-    if (isWanted && (await PublicKeyCredential.isConditionalMediationAvailable?.())) {
+    if (!isWanted || Date.now() < renewAt) return;
+    renewAt = Date.now() + CHALLENGE_MS;
+    if (await PublicKeyCredential.isConditionalMediationAvailable?.()) {
       await send({ mediation: "conditional" }).catch(() => {});
     }
   };
   button.addEventListener("click", async (event) => {
     event.preventDefault();
     if (isPrompting) return;
-    [isPrompting, failure.hidden] = [true, true];
+    [isPrompting, failure.hidden, renewAt] = [true, true, 0];
     await send({}).catch(() => (failure.hidden = false));
     isPrompting = false;
-    if (!failure.hidden) offerInAutofill();
   });
   offerInAutofill();
-  setInterval(offerInAutofill, CHALLENGE_MS);
+  setInterval(offerInAutofill, CHALLENGE_MS / 20);
   document.addEventListener("visibilitychange", offerInAutofill);
 }
 
