@@ -69,6 +69,15 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
+/// "30 days", "3 minutes": rounded up, in the largest unit of which there are two.
+pub fn about(duration: Duration) -> String {
+    let seconds = duration.as_secs_f64().ceil() as u64;
+    let units = [(86_400, "day"), (3600, "hour"), (60, "minute")];
+    let (length, name) =
+        units.into_iter().find(|(length, _)| seconds >= 2 * length).unwrap_or((60, "minute"));
+    count(seconds.div_ceil(length), name)
+}
+
 pub fn parse_duration(text: &str) -> Result<Duration, String> {
     const CENTURY: Duration = Duration::from_hours(100 * 366 * 24);
     let has_bare_m = text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M");

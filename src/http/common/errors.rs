@@ -13,8 +13,8 @@ use utoipa::ToSchema;
 
 use super::{Shared, frame};
 use crate::app::App;
-use crate::model::Code;
 use crate::model::error::Error;
+use crate::model::{Code, text};
 
 #[derive(Serialize, ToSchema)]
 pub struct Denial {
@@ -36,11 +36,14 @@ pub struct Denial {
 impl Denial {
     pub fn new(app: &App, error: &Error) -> Self {
         let code = error.code();
+        // The message itself speaks of a minute.
+        let long_wait = error.retry_after().filter(|wait| wait.as_secs() > 60);
+        let advice = long_wait.map(|wait| format!("This time the wait is {}.", text::about(wait)));
         Self {
             status: "denied",
             code,
             message: app.cache.message(code),
-            problems: error.problems().to_vec(),
+            problems: error.problems().iter().cloned().chain(advice).collect(),
             recovery_codes: None,
         }
     }

@@ -1,5 +1,7 @@
 //! The login's two pages for a second factor, and a sign-in by passkey.
 
+use std::time::Duration;
+
 use askama::Template;
 use axum::extract::{Query, State};
 use axum::response::Response;
@@ -43,14 +45,12 @@ pub fn asking_page(
     methods: &[Factor],
     trust_seconds: u64,
 ) -> Response {
-    let units = [(86_400, "day"), (3600, "hour"), (60, "minute"), (1, "second")];
-    let unit = units.into_iter().find(|(length, _)| trust_seconds >= *length);
     frame.send(&AskingPage {
         frame,
         prompt,
         has_totp: methods.contains(&Factor::Totp),
         has_passkey: methods.contains(&Factor::Passkey),
-        trust_lasts: unit.map(|(length, name)| text::count(trust_seconds.div_ceil(length), name)),
+        trust_lasts: (trust_seconds > 0).then(|| text::about(Duration::from_secs(trust_seconds))),
     })
 }
 
