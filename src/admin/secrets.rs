@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::Actor;
 use crate::app::App;
-use crate::model::User;
 use crate::model::error::{Fault, Result};
+use crate::model::{User, UserId};
 use crate::proofs::keys::KeyRing;
 use crate::store::Store;
 
@@ -14,7 +14,8 @@ use crate::store::Store;
 pub struct Census {
     pub under_current_key: usize,
     pub under_old_keys: usize,
-    pub unreadable: usize,
+    /// Whose secrets no key opens.
+    pub unreadable: Vec<UserId>,
 }
 
 pub async fn census(store: &Store, ring: &KeyRing) -> Result<Census, Fault> {
@@ -22,11 +23,11 @@ pub async fn census(store: &Store, ring: &KeyRing) -> Result<Census, Fault> {
     let mut batch = db.users_with_totp_after(None).await?;
     while !batch.is_empty() {
         for (user, totp) in batch.iter().filter_map(|it| Some((it, it.factors.totp.as_ref()?))) {
-            *match ring.open(user.uid, &totp.sealed_secret) {
-                Ok(_) if ring.is_current(&totp.sealed_secret) => &mut census.under_current_key,
-                Ok(_) => &mut census.under_old_keys,
-                Err(_) => &mut census.unreadable,
-            } += 1;
+            match ring.open(user.uid, &totp.sealed_secret) {
+                Ok(_) if ring.is_current(&totp.sealed_secret) => census.under_current_key += 1,
+                Ok(_) => census.under_old_keys += 1,
+                Err(_) => census.unreadable.push(user.id.clone()),
+            }
         }
         batch = db.users_with_totp_after(batch.last()).await?;
     }

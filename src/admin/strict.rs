@@ -3,7 +3,7 @@
 use super::Actor;
 use crate::app::App;
 use crate::model::error::{Error, Result};
-use crate::model::{Code, Session, User};
+use crate::model::{Code, Proofs, Session, User};
 
 fn session<'a>(app: &App, actor: &'a Actor) -> Option<&'a Session> {
     actor.session.as_deref().filter(|_| app.settings.admin.strict)
@@ -17,7 +17,9 @@ fn refuse(app: &App, actor: &Actor, reason: &'static str, advice: &str) -> Resul
 }
 
 pub fn must_sign_in_again(app: &App, actor: &Actor) -> bool {
-    session(app, actor).is_some_and(|session| !session.proofs.are_fresh(false, app.now()))
+    // So an admin who has a factor must have given it: a trusted browser will not do.
+    let is_fresh = |proofs: &Proofs| proofs.are_fresh(proofs.has_second_factor(), app.now());
+    session(app, actor).is_some_and(|session| !is_fresh(&session.proofs))
 }
 
 /// Before any change.

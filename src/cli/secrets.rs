@@ -20,7 +20,7 @@ impl Command {
             "The current key now holds {}.",
             text::count(census.under_current_key, "secret")
         );
-        let left = census.under_old_keys + census.unreadable;
+        let left = census.under_old_keys + census.unreadable.len();
         let advice = match (left, app.keys.own_file()) {
             (0, Some(file)) => format!("Keep a new copy of {} with your backups.", file.display()),
             (0, None) => "Old keys are needed only for older backups.".into(),

@@ -49,6 +49,10 @@ impl<'a> Own<'a> {
 
     /// The session is read again too: a change in between may have ended it, or raised the bar.
     async fn lock(&self) -> Result<(Tx, User, Session)> {
+        // A password alone gives a session then, and what it changed would count later.
+        if !self.app.settings.second_factor.is_on() {
+            return Err(Error::conflict("This site does not use a second factor."));
+        }
         let mut tx = self.app.store.begin().await?;
         let user = tx.lock_user(self.session.user).await?.ok_or(Code::NoLongerValid)?;
         let (session, _) = tx.session(self.session.hash).await?.ok_or(Code::NoLongerValid)?;

@@ -12,6 +12,7 @@ use std::time::Duration;
 use config::{Value, ValueKind};
 use serde::de::DeserializeOwned;
 
+use super::SecretKeys;
 use super::layers::{self, FILE_FORMS, Layers, Values};
 use crate::model::text;
 
@@ -56,7 +57,13 @@ impl Reader {
             file_key.and_then(|file_key| Some((file_key, self.unread.remove(file_key)?)));
         let (key, text) = match (from_file, value) {
             (Some((file_key, path)), _) => {
-                let content = scalar(path).and_then(|path| layers::read_text(Path::new(&path)));
+                let content = scalar(path).and_then(|path| match SecretKeys::decode(&path) {
+                    // An error would quote it.
+                    Some(_) if !Path::new(&path).exists() => {
+                        Err("expected a path, and not the key itself".into())
+                    }
+                    _ => layers::read_text(Path::new(&path)),
+                });
                 if content.as_ref().is_ok_and(|content| content.trim().is_empty()) {
                     self.blank_files.push(file_key);
                     return String::new();

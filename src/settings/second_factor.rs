@@ -13,7 +13,8 @@ use crate::model::{Factor, Proofs, Secret};
 pub struct SecondFactorSettings {
     /// Empty when the stage is off.
     pub methods: Vec<Factor>,
-    required_for: Vec<String>,
+    /// In lower case.
+    pub required_for: Vec<String>,
     /// Zero when no browser is trusted.
     pub remember_for: Duration,
     /// `None` when passkeys are off, or cannot work.

@@ -191,6 +191,18 @@ impl Db {
         .await
     }
 
+    pub async fn count_users_with_factors(&mut self) -> Result<i64> {
+        sql!(
+            "SELECT COUNT(*) AS count FROM users WHERE totp_secret IS NOT NULL OR passkey_count > 0"
+        )
+        .one(self, |row| row.get("count"))
+        .await
+    }
+
+    pub async fn roles(&mut self) -> Result<Vec<String>> {
+        sql!("SELECT DISTINCT role FROM users").all(self, |row| row.get("role")).await
+    }
+
     pub async fn is_inactive(&mut self, uid: Uid) -> Result<bool> {
         sql!("SELECT 1 FROM users WHERE uid = $1 AND deactivated_by IS NOT NULL", uid)
             .exists(self)

@@ -111,6 +111,9 @@ async fn wrong_codes_wait_longer_and_no_password_resets_them(engine: Engine) {
     for minutes in [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 1440, 1440] {
         let waiting = guess(&phone.code_at(app.now() + 30)).await;
         assert_eq!(waiting.is(429, "101").header("retry-after"), (minutes * 60).to_string());
+        if minutes == 256 {
+            assert_has(waiting.text, "the wait is 5 hours");
+        }
         app.clock.advance(minutes * MINUTE);
         guess("wrong").await.is(401, "109");
     }
@@ -162,7 +165,7 @@ async fn a_trusted_browser_lasts_until_a_new_password_or_a_reset(engine: Engine)
     assert!(is_trusted("bo").await && is_trusted("ada").await);
 
     // It is no proof for a change of factors, and the way to give one does not loop.
-    let account = browser.open("/account").await;
+    let account = browser.press(&browser.open("/").await, "Sign-in and sessions", &[]).await;
     let form = browser.press(&account, "confirm that it is you", &[]).await;
     let asked = browser.press(&form, "Sign in", &[("password", PASSWORD)]).await;
     let account = browser.press(&asked, "Continue", &[("code", &phone.next_code(&app))]).await;
@@ -211,7 +214,39 @@ async fn a_method_that_is_turned_off_opens_no_door() {
     let ticket = app.factor_ticket("ada").await;
     app.give_code(&ticket, &phone.next_code(&app)).await.is(401, "109");
     app.give_code(&ticket, &codes[0]).await.token();
-    before.another(&[]).await.session_of("ada").await;
+
+    let off = before.another(&[]).await;
+    let token = off.session_of("ada").await;
+    off.request("POST", "/v1/profile/recovery-codes").bearer(&token).await.is(409, "108");
+    off.request("DELETE", "/v1/profile/totp").bearer(&token).await.is(409, "108");
+    let mut site = Site::new(Engine::Sqlite).await;
+    assert_has(
+        site.set("database.url", &off.store.url).try_run("check").stdout,
+        "is not asked of 1 user",
+    );
+    site.set("second_factor.methods", "totp")
+        .set("second_factor.required_for", "customer,Internal_Admn");
+    assert_lacks(
+        holding(site.try_run("check").stdout, "no user is of the type internal_admn"),
+        "type customer",
+    );
+}
+
+#[tokio::test]
+async fn to_a_strict_console_a_trusted_browser_is_no_fresh_proof() {
+    let (app, phone, _) =
+        enrolled(Engine::Sqlite, &["second_factor.remember_for = '1d'\nadmin.strict = true"]).await;
+    app.run("user edit ada --type Internal_Admin").await;
+    let body = json!({ "ticket": app.factor_ticket("ada").await, "code": phone.next_code(&app), "remember": true });
+    let proved = app.post("/v1/login/second-factor", body).await;
+    let body = json!({ "user_id": "ada", "password": PASSWORD, "trusted_browser": proved.json["trusted_browser"] });
+    for (token, status) in [(app.post("/v1/login", body).await.token(), 403), (proved.token(), 201)]
+    {
+        assert_eq!(
+            app.post("/v1/admin/users", json!({ "user_id": "bo" })).bearer(&token).await.status,
+            status
+        );
+    }
 }
 
 #[tokio::test]

@@ -153,6 +153,7 @@ async fn database(
             Some("see why with `anteroom mail list`, then retry or remove each"),
         );
     }
+    proofs::reach(settings, &store, findings).await?;
     proofs::key(settings, &store, findings).await?;
     proofs::passkeys(settings, &store, findings).await?;
     let accounts = db.find_accounts(None, Window::first(100)).await?;

@@ -4,18 +4,42 @@ use super::Findings;
 use crate::admin::secrets;
 use crate::app;
 use crate::model::error::Fault;
-use crate::model::{Factor, text};
+use crate::model::{Factor, UserId, text};
 use crate::proofs::password::BreachedList;
 use crate::settings::Settings;
 use crate::store::Store;
 
 const KEY: &str = "secrets.key";
 
+/// Settings that leave people with less protection than someone meant them to have.
+pub async fn reach(
+    settings: &Settings,
+    store: &Store,
+    findings: &mut Findings,
+) -> Result<(), Fault> {
+    const CHECK: &str = "second factor";
+    let (settings, mut db) = (&settings.second_factor, store.read());
+    if !settings.is_on() {
+        if let holders @ 1.. = db.count_users_with_factors().await? {
+            let detail =
+                format!("it is not asked of {} who set one up", text::count(holders, "user"));
+            findings.warn(CHECK, detail, Some("set second_factor.methods"));
+        }
+        return Ok(());
+    }
+    let roles: Vec<_> = db.roles().await?.iter().map(|role| role.to_lowercase()).collect();
+    for unused in settings.required_for.iter().filter(|it| *it != "*" && !roles.contains(it)) {
+        let remedy = "check its spelling in second_factor.required_for";
+        findings.warn(CHECK, format!("no user is of the type {unused}"), Some(remedy));
+    }
+    Ok(())
+}
+
 pub async fn key(settings: &Settings, store: &Store, findings: &mut Findings) -> Result<(), Fault> {
     if !settings.second_factor.offers(Factor::Totp) {
         return Ok(());
     }
-    let restore = "restore the key, or add it to secrets.old_keys; if it is lost, run `anteroom user reset-second-factor` for each user";
+    let restore = "restore the key, or add it to secrets.old_keys; if it is lost, set a new secrets.key, and have those users replace their app or reset their second factor";
     let keys = app::open_keys(settings, store).await;
     let (ring, keys) = match keys.and_then(|keys| Ok((keys.ring()?, keys))) {
         Ok(both) => both,
@@ -26,13 +50,21 @@ pub async fn key(settings: &Settings, store: &Store, findings: &mut Findings) ->
     };
     let census = secrets::census(store, &ring).await?;
     let stored = |count| text::count(count, "stored secret");
+    let mut owners: Vec<_> = census.unreadable.iter().take(20).map(UserId::as_str).collect();
+    owners.extend((census.unreadable.len() > 20).then_some("others"));
+    let unreadable = format!("{}, of {}", stored(census.unreadable.len()), owners.join(", "));
     if !ring.can_seal() {
         let what = keys.own_file().map_or("the key".into(), |file| file.display().to_string());
         let make = "set secrets.key or secrets.key_file to what `openssl rand -base64 32` prints";
-        let remedy = if census.unreadable > 0 { restore } else { make };
-        findings.fail(KEY, format!("{what} is missing, so authenticator apps get 102"), remedy);
-    } else if census.unreadable > 0 {
-        findings.fail(KEY, format!("the key does not fit {}", stored(census.unreadable)), restore);
+        let missing = format!("{what} is missing, so authenticator apps get 102");
+        match owners.is_empty() {
+            true => findings.fail(KEY, missing, make),
+            false => {
+                findings.fail(KEY, format!("{missing}; it is needed for {unreadable}"), restore)
+            }
+        }
+    } else if !owners.is_empty() {
+        findings.fail(KEY, format!("the key does not fit {unreadable}"), restore);
     } else if census.under_old_keys > 0 {
         let detail = format!("an old key is still needed for {}", stored(census.under_old_keys));
         findings.warn(KEY, detail, Some("run `anteroom secrets rotate`"));
