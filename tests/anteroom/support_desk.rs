@@ -39,7 +39,7 @@ async fn explain_shows_everything_in_the_way_at_once(engine: Engine) {
     let unknown = app.run("explain nobody").await;
     assert_eq!(
         (verdicts(&unknown), &unknown["outcome"]),
-        (format!("skipped deny{}", " skipped".repeat(6)), &json!("004"))
+        (format!("skipped deny{}", " skipped".repeat(7)), &json!("004"))
     );
 }
 
