@@ -44,6 +44,12 @@ async fn a_doubt_stops_the_import_and_names_the_cell() {
         ("ValidUntil", "2024-05-06"),
         ("AccountStatus", "Inactive"),
         ("Gesperrt", "1"),
+        ("block", "1"),
+        ("LastStatus", "Disabled"),
+        ("IsDisabledInDirectory", "1"),
+        ("userAccountControl", "514"),
+        ("INACT", "Y"),
+        ("Locked", "Enabled"),
         ("Category", "Disabled"),
         ("IsActive", "2"),
         ("IsActive", "NULL"),
@@ -62,6 +68,10 @@ async fn a_doubt_stops_the_import_and_names_the_cell() {
     assert_refused("blocks", "IPAddress,SubnetMask\n10.0.0.0,255.0.0.0", "line 2, SubnetMask")
         .await;
 
+    assert_refused("users", "USERID|I\n------|-\nmo    |N\n", "line 3, I: This column").await;
+    assert_refused("blocks", "IPAddress,To\n10.0.0.1,10.0.0.9", "line 2, To").await;
+    assert_refused("blocks", "IPAddress,IsPermanent\n10.0.0.1,1", "line 2, IsPermanent").await;
+
     let harmless = "UserId,LastActivityDate,TwoFactorEnabled,Bank,State,ApprovalLimit,NewsletterStatus\n\
         mo,2024-05-06,0,x,OH,500,Disabled";
     assert_eq!(imported("users", harmless, &[], &["UserStatus"]).await.0, "Active");
@@ -76,6 +86,7 @@ async fn a_block_ends_only_where_that_is_sure() {
         "1753-01-01",
         "Jan  1 1900 12:00AM",
         "12/30/1899",
+        "1/0/1900",
         "1970-01-01 00:00:00",
         "0000-00-00 00:00:00",
         "0",
@@ -116,6 +127,15 @@ async fn what_may_not_be_a_password_is_one_only_on_request() {
         "(null)",
         "********",
         "#NAME?",
+        "#WERT!",
+        "Byte[] Array",
+        "Long binary data",
+        "*POINTER",
+        "<NA>",
+        "(HUGEBLOB)",
+        "X'0123456789ABCDEF0123456789ABCDEF'",
+        "1 35 69 103 137 171 205 239 1 35 69 103 137 171 205 239",
+        "q83vEjRWeJCrze8SNFZ4kKvN7xI",
         "4.5E+17",
     ] {
         let content = format!("UserId,WebAccountId,Password\nmo,AB-10000001,{cell}");
@@ -124,8 +144,14 @@ async fn what_may_not_be_a_password_is_one_only_on_request() {
         assert_eq!(try_import(&app, "users", content, &["--passwords-are-clear"]).await.0, 0);
         app.login("mo", cell).await.token();
     }
-    for password in ["deadbeef", "correcthorsebatterystaple", "Pa$$w0rd$2024", "secret==", "hidden"]
-    {
+    for password in [
+        "deadbeef",
+        "correcthorsebatterystaple",
+        "Pa$$w0rd$2024",
+        "secret==",
+        "hidden",
+        "System.Of.A.Down1",
+    ] {
         import(&site().await, "users", &format!("UserId,Password\nmo,{password}")).await;
     }
     let digest = "q83vEjRWeJCrze8SNFZ4kKvN7xI=";
@@ -147,6 +173,8 @@ async fn aspnets_tables_import_as_they_are(engine: Engine) {
     };
     let (identity, membership) = (legacy("aspnet-identity-v2"), legacy("membership-sha256 hmac"));
     let guid = "5d0c7f1e-3b1a-4c55-9d42-7a10b2c3d4e5";
+    let unrelated = format!("UserId,UserName\n{guid},Al Lee");
+    assert_eq!(imported("users", unrelated, &[], &["UserId"]).await.0, guid);
     let users = format!(
         "Id,UserName,EmailConfirmed,PasswordHash,SecurityStamp,TwoFactorEnabled,LockoutEnd,LockoutEnabled,AccessFailedCount\n\
          {guid},al,1,{identity}X,0,NULL,1,2\n{guid},bo,1,{identity}X,0,2300-01-01 00:00:00.0000000 +00:00,1,0\n"

@@ -89,6 +89,7 @@ async fn quotes_that_are_text_stay_text() {
     for (rule, names, flags) in [
         ("", ["\"Red\" Barn", "9\" Nails", "\"A\" and \"B\""], &[][..]),
         (dashes, ["\"Red Barn\"", "Say \"\"no\"\"", "Plain"], &[]),
+        (dashes, ["\"Red Barn\"", "", ""], &[]),
         (dashes, ["\"North", "Mid", "Tubes 9\""], &[]),
         ("", ["\"North", "Mid", "Tubes 9\""], &["--quoting", "none"]),
     ] {
@@ -123,6 +124,10 @@ async fn a_line_break_in_an_unquoted_cell_never_makes_a_row() {
         (
             "UserId Note  UserStatus\n------ ----- ----------\nmo     one\ntwo    Inactive\n",
             "line 3: The line does not fit",
+        ),
+        (
+            "USERID USERSTATUS\n------ ----------\nmontgo Inactive\nmery\n\n",
+            "line 4: This may be the rest",
         ),
         ("UserId IsActive\n------ --------\nmo N\n", "line 3: The line does not fit"),
         ("USERID\tNOTE\tUSERSTATUS\nal\t\tActive\nmo\tcu", "line 3: The file ends in the middle"),

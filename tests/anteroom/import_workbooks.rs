@@ -27,6 +27,8 @@ async fn a_cell_that_looks_filled_never_counts_as_empty() {
         sheet.write(1, 0, "mo").unwrap().write(1, 1, Formula::new("=1")).unwrap();
     });
     assert_refused("users", flag, "line 2, IsDeleted").await;
+    let header = users(|sheet| drop(sheet.write(0, 2, Formula::new("=\"IsActive\""))));
+    assert_refused("users", header, "line 1: a name in the header is a formula").await;
     let merged = users(|sheet| drop(sheet.merge_range(1, 1, 2, 1, "Inactive", &Format::new())));
     assert_refused("users", merged, "line 3, UserStatus: This cell is merged").await;
 
@@ -69,6 +71,7 @@ async fn an_id_that_excel_has_changed_is_refused() {
         "UserId\n9.8E+12".into(),
         "UserId;Email\n9,8E+12;".into(),
         "UserId\n#REF!".into(),
+        "UserId,Email\n########,".into(),
     ] {
         assert_refused("users", content, "line 2, UserId").await;
     }

@@ -21,8 +21,14 @@ pub fn is_empty(cell: &str) -> bool {
     cell.trim().is_empty() || is_null(cell.trim())
 }
 
+/// `#REF!` and its like in any language, or the `####` of a column that is too narrow.
 pub fn is_error_value(text: &str) -> bool {
-    ["#N/A", "#NAME?", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"].contains(&text)
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let word = rest.trim_start_matches(['¡', '¿']).strip_suffix(['!', '?']);
+    word.is_some_and(|word| {
+        word.len() >= 3 && word.chars().all(|c| c.is_uppercase() || "/0".contains(c))
+    }) || ["N/A", "N/D", "N/B", "NV"].contains(&rest)
+        || rest.len() >= 3 && rest.bytes().all(|byte| byte == b'#')
 }
 
 /// As Excel saves a long number in CSV: `1.23457E+11`.

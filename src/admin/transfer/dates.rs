@@ -108,6 +108,13 @@ fn read(text: &str, order: DateOrder) -> Option<Date> {
     }
     let (date, rest) = match split(&text) {
         _ if text == "infinity" => return Some(Date::Forever),
+        // As Excel shows day 0.
+        Some((
+            ["1" | "01", "0" | "00", "1900"]
+            | ["0" | "00", "1" | "01", "1900"]
+            | ["1900", "01", "00"],
+            _,
+        )) => return Some(Date::None),
         Some((parts, rest)) => (read_date(parts, order)?, rest),
         None if order == DateOrder::Jde => (read_julian(&text)?, ""),
         None => return None,

@@ -25,16 +25,18 @@ const LOCK_ENDS: &str = "lockoutend lockoutenddate lockoutenddateutc lockeduntil
 const STATUS_PARTS: &str = "status active activated enable disable deactiv delet removed archiv \
     locked lockout suspen banned terminat revok expir approved closed onhold validto validuntil \
     enddate canlog allowlog nologin loginallowed userstate accountstate \
+    accountcontrol inact isdel dsbl actv enbl cancel frozen termdate \
     aktiv gesperrt sperre gelöscht actif statut bloqu activo estado attivo actief";
 /// Looked for as whole words, since they are parts of others too.
 const STATUS_WORDS: &str = "lock ban sts stat hold del act valid live allowed denied";
 /// With one of these, a name is about something other than signing in.
-const OTHER_MATTERS: &str = "last twofactor mfa 2fa otp mail sms phone newsletter marketing notif \
-    marital tax order directory interactive passwordexp passwordnever approvedby";
+const OTHER_MATTERS: &str = "lastactiv lastlock lastlog twofactor mfa 2fa otp mail sms phone newsletter marketing notif \
+    marital tax order activedirectory interactive token statusdate \
+    statuschange passwordreset passwordexp passwordnever approvedby";
 /// In a table of blocks: an end, or the rest of a range.
 const BLOCK_PARTS: &str = "status active enable disable delet removed expir until unblock lifted \
     enddate validto duration mask prefix cidr subnet toip ipto endip ipend lastip rangeend \
-    addressto addressend endaddress allow whitelist";
+    addressto addressend endaddress allow whitelist bits permanent forever";
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
@@ -66,6 +68,7 @@ pub fn column(table: Table, written: &str) -> Column {
         _ if is_among(BARRING, core) => Column::Sign(Sign::Bars),
         _ if is_user && is_among(LOCK_ENDS, core) => Column::Sign(Sign::LockedUntil),
         "lockoutenabled" if is_user => Column::Sign(Sign::LocksApply),
+        "block" if is_user => Column::Sign(Sign::Unclear),
         _ if has_any(OTHER_MATTERS, core) => Column::Ignored,
         _ if has_any(STATUS_PARTS, &name) || has_status_word(written) => {
             Column::Sign(Sign::Unclear)

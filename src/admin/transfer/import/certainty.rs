@@ -5,7 +5,7 @@ use super::row::{Row, parse_flag};
 use crate::admin::transfer::dates::{self, Date, DateOrder};
 use crate::admin::transfer::headers::Column;
 use crate::admin::transfer::signs::{self, Sign};
-use crate::model::{Status, Time};
+use crate::model::{Status, Time, network};
 
 /// What a row says of its status. `None` leaves a stored row as it is, and a new one active.
 pub fn status(row: &mut Row, column: &'static str) -> Option<Status> {
@@ -51,7 +51,7 @@ fn flag(row: &mut Row, place: usize, true_bars: bool) -> Option<Status> {
         Ok(flag) if flag == true_bars => Ok(Status::Inactive),
         Ok(_) => Ok(Status::Active),
         Err(_) if signs::is_barring_word(cell) => Ok(Status::Inactive),
-        Err(_) if signs::is_allowing_word(cell) => Ok(Status::Active),
+        Err(_) if signs::is_allowing_word(cell) && !true_bars => Ok(Status::Active),
         Err(problem) => Err(problem),
     })
 }
@@ -118,6 +118,12 @@ fn doubt_unread_cells(row: &mut Row) {
 /// `None` is a block with no end.
 pub fn block_end(row: &mut Row) -> Option<Time> {
     doubt_unclear_columns(row);
+    for (place, column) in row.job.source.columns.iter().enumerate() {
+        if *column == Column::Unknown && row.cell(place).and_then(network::parse_address).is_some()
+        {
+            row.column_problem(place, "This may be the end or the mask of a range. Write the range in IPAddress, such as 203.0.113.0/24, or pass --ignore-column with its name.");
+        }
+    }
     let place = row.job.source.place("ExpiresAt")?;
     match row.date_at(place)? {
         Date::At(end) if !dates::stands_for_never(end) => {

@@ -86,28 +86,30 @@ fn clear_password(row: &mut Row) -> Option<Secret> {
 }
 
 fn is_placeholder(text: &str) -> bool {
-    const WORDS: [&str; 14] = [
-        "\\n",
-        "null",
-        "nil",
-        "none",
-        "nan",
-        "n/a",
-        "undefined",
-        "blob",
-        "clob",
-        "binary",
+    const WORDS: [&str; 8] = ["\\n", "null", "nil", "none", "nan", "n/a", "undefined", "*pointer"];
+    /// Bare, these are poor passwords, but passwords.
+    const IN_BRACKETS: [&str; 7] =
+        ["null", "lob", "binary", "redacted", "hidden", "encrypted", "masked"];
+    const PARTS: [&str; 9] = [
+        "byte[]",
         "binary data",
-        "redacted",
-        "hidden",
-        "encrypted",
+        "system.object",
+        "system.security.",
+        "system.data.",
+        "[b@",
+        "oracle.sql.",
+        "[object ",
+        "[blob",
     ];
-    const STARTS: [&str; 6] = ["System.", "[B@", "oracle.sql.", "[BLOB", "[object ", "=\""];
-    let word = text.trim_matches(['<', '>', '(', ')', '[', ']', '*']).to_ascii_lowercase();
-    let is_dressed = word.len() < text.len();
-    // Bare, the later words are poor passwords, but passwords.
-    WORDS[..if is_dressed { WORDS.len() } else { 7 }].contains(&&*word)
-        || STARTS.iter().any(|start| text.starts_with(start))
+    let lower = text.to_ascii_lowercase();
+    let is_enclosed = |open, close| text.starts_with(open) && text.ends_with(close);
+    let is_bracketed = is_enclosed("(", ")") || is_enclosed("[", "]") || is_enclosed("*", "*");
+    let inside = lower.trim_matches(['(', ')', '[', ']', '*']);
+    WORDS.contains(&&*lower)
+        || PARTS.iter().any(|part| lower.contains(part))
+        || is_bracketed && IN_BRACKETS.iter().any(|word| inside.ends_with(word))
+        || is_enclosed("<", ">")
+        || is_enclosed("=\"", "\"")
         || text.chars().all(|c| "*#•●?-!".contains(c))
         || cells::is_error_value(text)
         || cells::is_rounded_number(text)
@@ -116,8 +118,19 @@ fn is_placeholder(text: &str) -> bool {
 fn looks_like_a_hash(text: &str) -> bool {
     let is_crypt = text.starts_with('$') && text.matches('$').count() >= 2 && text.len() >= 26;
     // Schemes put their name, their cost or the salt around the digest.
-    let mut parts = text.split(['$', ':', '|', '}', '*', ';']);
-    is_crypt || StoredHash::parse(text).is_ok() || parts.any(is_digest)
+    let mut parts = text.split(['$', ':', '|', '}', '*', ';', '\'', '.']);
+    // As PowerShell prints bytes: all of them, or the first four in braces.
+    let mut bytes = text.split([' ', ',', '{', '}', '.']).filter(|it| !it.is_empty());
+    let is_byte_list = bytes.clone().count() >= if text.ends_with("...}") { 4 } else { 16 }
+        && bytes.all(|byte| byte.parse::<u8>().is_ok());
+    // Django's mark for a user who has no password.
+    let is_unusable = text.len() == 41
+        && text.strip_prefix('!').is_some_and(|it| it.bytes().all(|b| b.is_ascii_alphanumeric()));
+    is_crypt
+        || is_byte_list
+        || is_unusable
+        || StoredHash::parse(text).is_ok()
+        || parts.any(is_digest)
 }
 
 fn is_digest(text: &str) -> bool {
@@ -130,7 +143,7 @@ fn is_digest(text: &str) -> bool {
     let padded = format!("{text:=<0$}", text.len().next_multiple_of(4));
     let is_base64 = STANDARD.decode(padded).is_ok_and(|bytes| match text.ends_with('=') {
         true => bytes.len() >= 16,
-        false => [32, 48, 64].contains(&bytes.len()) && text.contains(char::is_uppercase),
+        false => [20, 32, 48, 64].contains(&bytes.len()) && text.contains(char::is_uppercase),
     });
     is_hex || is_base64
 }

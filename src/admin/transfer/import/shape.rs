@@ -22,7 +22,7 @@ pub fn flaw(job: &Job, raw: &RawRow) -> Option<&'static str> {
         )
     } else if is_too_long || cells.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
         Some(
-            "The row has more cells than the header. Put quotes around a value that contains the separator.",
+            "The row has more cells than the header. Put quotes around a value that contains the separator, or export with another one.",
         )
     } else if width > 1 && is_stray_line(cells) {
         Some("This looks like a line of text or a total, not a row of the table. Remove it.")

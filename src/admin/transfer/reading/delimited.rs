@@ -2,7 +2,7 @@
 //!
 //! The `csv` crate drops a quote that is out of place, and lets an open one swallow rows, unseen.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -113,7 +113,7 @@ pub fn quoting_shown(
     separator: char,
     header: &RawRow,
 ) -> Result<Quoting, String> {
-    let (mut quoted, mut bare) = (BTreeSet::new(), BTreeSet::new());
+    let (mut quoted, mut bare) = (BTreeMap::new(), BTreeSet::new());
     while let Some(Line { number, text, .. }) = lines.next_line()? {
         let cells: Vec<_> = text.split(separator).collect();
         let is_header = cells == header.cells;
@@ -124,8 +124,13 @@ pub fn quoting_shown(
             return Ok(Quoting::Csv);
         }
         for (place, cell) in cells.iter().enumerate().filter(|(_, cell)| !cells::is_empty(cell)) {
-            if inside_quotes(cell).is_some() { &mut quoted } else { &mut bare }.insert(place);
+            match inside_quotes(cell) {
+                Some(_) => *quoted.entry(place).or_insert(0_u64) += 1,
+                None => drop(bare.insert(place)),
+            }
         }
     }
-    Ok(if quoted.is_subset(&bare) { Quoting::None } else { Quoting::Csv })
+    // One cell alone shows no habit.
+    quoted.retain(|place, _| !bare.contains(place));
+    Ok(if quoted.values().sum::<u64>() > 1 { Quoting::Csv } else { Quoting::None })
 }

@@ -40,7 +40,7 @@ impl Layout {
     }
 
     pub fn read(&self, mut lines: Lines, sink: Sink) -> Result<(), String> {
-        let mut is_past_rule = false;
+        let (mut is_past_rule, mut above) = (false, Vec::new());
         while let Some(line) = lines.next_line()? {
             if is_past_rule && is_rule(&line.text) && line.text.trim_end() != self.rule {
                 return Err(format!(
@@ -49,15 +49,31 @@ impl Layout {
                 ));
             }
             is_past_rule |= line.text.trim_end() == self.rule;
-            let row = match framing::is_framing(&[&line.text]) {
+            let mut row = match framing::is_framing(&[&line.text]) {
                 true => RawRow::new(line.number, vec![line.text]),
                 false => self.split(line.number, &line.text),
             };
+            if self.may_continue(&above, &row.cells) {
+                row.flaw = Some(
+                    "This may be the rest of a cell above that is too wide for its column. Export with a separator.",
+                );
+            }
+            above = if is_past_rule { row.cells.clone() } else { Vec::new() };
             if !sink(row) {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// SQL*Plus wraps a cell that fills its column onto the next line.
+    fn may_continue(&self, above: &[String], cells: &[String]) -> bool {
+        let widths = self.rule.split_whitespace().map(str::len);
+        let is_full = above.iter().zip(widths).map(|(cell, width)| cell.chars().count() >= width);
+        self.cuts_short
+            && above.len() == cells.len()
+            && cells.iter().any(String::is_empty)
+            && cells.iter().zip(is_full).all(|(cell, is_full)| cell.is_empty() || is_full)
     }
 
     fn split(&self, number: u64, text: &str) -> RawRow {

@@ -8,8 +8,8 @@ use super::kinds::{self, Kind};
 use super::lines::Lines;
 use super::workbook::{self, Sheet};
 use super::{
-    Format, Hints, MAX_FILE_BYTES, MAX_HEADER_ROW, Quoting, RawRow, Source, delimited, encoding,
-    framing,
+    Format, Hints, MAX_FILE_BYTES, MAX_HEADER_ROW, Mark, Quoting, RawRow, Source, delimited,
+    encoding, framing,
 };
 use crate::admin::transfer::Table;
 use crate::admin::transfer::headers::{self, Column};
@@ -28,6 +28,12 @@ impl Source {
             Kind::Zip => search.in_workbook()?,
             Kind::Text => search.in_text(&start)?,
         };
+        if source.header.marks.iter().any(|(_, mark)| *mark == Mark::Uncalculated) {
+            return Err(format!(
+                "line {}: a name in the header is a formula whose result is not in the file; open the workbook in Excel, and save it",
+                source.header.line
+            ));
+        }
         source.allow_a_trailing_separator();
         source.prefer_names_to_guids();
         headers::check(&source.header.cells, &source.columns, &hints.ignored_columns)
@@ -52,6 +58,19 @@ impl Source {
         }
     }
 
+    /// SQL*Plus cuts a name to its column's width, so `IS_ACTIVE CHAR(1)` is headed `I`.
+    fn doubt_names_that_were_cut(&mut self) {
+        for (place, (name, column)) in self.header.cells.iter().zip(&mut self.columns).enumerate() {
+            let may_be_cut = match &self.format {
+                Format::FixedWidth { layout, .. } => layout.may_have_cut(place, name),
+                _ => self.is_ruled && name.len() == 1 && name.contains(char::is_uppercase),
+            };
+            if may_be_cut && *column == Column::Unknown {
+                *column = Column::Sign(Sign::Unclear);
+            }
+        }
+    }
+
     /// In ASP.NET's membership tables, `UserId` is a GUID that nobody types.
     fn prefer_names_to_guids(&mut self) {
         let Some(id) = self.place("UserId") else { return };
@@ -66,9 +85,14 @@ impl Source {
         let is_name = |(cell, column): (&String, &Column)| {
             headers::plain(cell) == "username" && *column == Column::Unknown
         };
-        let Some(name) = self.header.cells.iter().zip(&self.columns).position(is_name) else {
+        let of_membership =
+            ["applicationid", "loweredusername", "passwordformat", "passwordsalt", "isapproved"];
+        let is_membership =
+            self.header.cells.iter().any(|it| of_membership.contains(&&*headers::plain(it)));
+        let name = self.header.cells.iter().zip(&self.columns).position(is_name);
+        let Some(name) = name.filter(|_| is_membership) else {
             return self.remarks.push(
-                "The user ids are GUIDs. If people sign in with a name, add its column as UserName.",
+                "The user ids are GUIDs. If people sign in with a name, make its column the UserId.",
             );
         };
         for column in self.columns.iter_mut().filter(|column| column.ours() == Some("UserId")) {
@@ -110,23 +134,14 @@ impl Search<'_> {
         let best = found.map_err(named_otherwise)?.into_iter().rev().max_by_key(known);
         let mut source = best.ok_or_else(|| named_otherwise(self.no_header()))?;
         source.remarks.extend(remark);
-        match &mut source.format {
-            Format::Delimited { separator, quoting, .. }
-                if source.is_ruled && self.hints.quoting.is_none() =>
-            {
-                let lines = Lines::open(self.path, charset)?;
-                *quoting = delimited::quoting_shown(lines, *separator, &source.header)?;
-            }
-            Format::FixedWidth { layout, .. } => {
-                for (place, column) in source.columns.iter_mut().enumerate() {
-                    let name = &source.header.cells[place];
-                    if *column == Column::Unknown && layout.may_have_cut(place, name) {
-                        *column = Column::Sign(Sign::Unclear);
-                    }
-                }
-            }
-            _ => {}
+        if let Format::Delimited { separator, quoting, .. } = &mut source.format
+            && source.is_ruled
+            && self.hints.quoting.is_none()
+        {
+            let lines = Lines::open(self.path, charset)?;
+            *quoting = delimited::quoting_shown(lines, *separator, &source.header)?;
         }
+        source.doubt_names_that_were_cut();
         Ok(source)
     }
 
