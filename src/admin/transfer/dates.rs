@@ -226,7 +226,8 @@ mod tests {
     #[test]
     fn zones_are_applied_and_nonsense_is_refused() {
         for text in ["2019-03-04 17:05:09.1234567 +01:00", "04-MAR-19 05.05.09.000000 PM +01:00"] {
-            assert_eq!(parse(text, None), parse("2019-03-04T16:05:09Z", None), "{text}");
+            let Ok(Date::At(time)) = parse(text, None) else { panic!("{text} was not read") };
+            assert_eq!(time.to_string(), "2019-03-04T16:05:09Z", "{text}");
         }
         for text in [
             "2019-02-30",
