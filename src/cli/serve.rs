@@ -22,9 +22,7 @@ pub async fn run(
     if app.courier.is_none() {
         tracing::warn!("mail.host is not set, so mail waits in the outbox");
     }
-    if app.settings.second_factor.offers(Factor::Totp)
-        && !app.keys.ring().is_ok_and(|it| it.can_seal())
-    {
+    if app.settings.second_factor.offers(Factor::Totp) && !app.keys.can_seal() {
         tracing::warn!(
             "secrets.key is missing, so authenticator apps get 102; `anteroom check` says more"
         );

@@ -169,9 +169,7 @@ impl<'a> Inquiry<'a> {
                     let secret = self.app.keys.ring().and_then(|ring| ring.open(user.uid, sealed));
                     stored.totp_secret = Some(secret.map(TotpSecret));
                 }
-                (StoredFact::Key, ..) => {
-                    stored.has_key = Some(self.app.keys.ring().is_ok_and(|ring| ring.can_seal()))
-                }
+                (StoredFact::Key, ..) => stored.has_key = Some(self.app.keys.can_seal()),
                 (StoredFact::Trust, Some(user), _) => {
                     stored.trusted_since = Some(match self.facts.evidence {
                         Evidence::Password(_, Some(token)) => {

@@ -35,7 +35,7 @@ impl Issuer<'_> {
         tx.save_ticket(&ticket).await?;
         if action == Action::SetUpSecondFactor
             && self.app.settings.second_factor.offers(Factor::Totp)
-            && self.app.keys.ring().is_ok_and(|ring| ring.can_seal())
+            && self.app.keys.can_seal()
         {
             Holder::Flow(ticket.flow.id)
                 .offer_totp(self.app, self.caller, tx, &recorded.user)

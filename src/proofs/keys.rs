@@ -64,6 +64,11 @@ impl Keys {
         }
     }
 
+    /// Whether a new secret could be sealed now. Keys that cannot be read seal nothing.
+    pub fn can_seal(&self) -> bool {
+        self.ring().is_ok_and(|ring| ring.can_seal())
+    }
+
     /// Our own file is read each time, so that a rotation needs no restart.
     pub fn ring(&self) -> Result<KeyRing, Fault> {
         let parse = |keys: &[Secret]| keys.iter().map(Key::parse).collect::<Result<Vec<_>, _>>();
