@@ -79,7 +79,7 @@ impl Exchange<'_> {
         let session = self.session_of(&grant).await?;
         let (tokens, reply) =
             self.issue(&grant, &session, grant.scopes, grant.nonce.as_deref()).await?;
-        if !app.store.redeem_code(grant.id, tokens).await? {
+        if !app.store.redeem_code(grant.id, &tokens).await? {
             return self.revoke_for_reuse(app.store.begin().await?, &grant, "a code").await;
         }
         Ok(reply)
@@ -106,7 +106,7 @@ impl Exchange<'_> {
             return self.revoke_for_reuse(tx, &grant, "a refresh token").await;
         }
         tx.note_refreshed(grant.id, TokenHash::of(token)).await?;
-        tx.add_tokens(&[(grant.id, tokens)]);
+        tx.add_tokens(grant.id, &tokens);
         Ok(tx.commit().await.map(|()| reply)?)
     }
 

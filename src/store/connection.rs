@@ -126,9 +126,9 @@ impl Connection {
                 let waiter = Arc::downgrade(&waiting);
                 let may_go_on = move || waiter.strong_count() > 0 && Instant::now() < deadline;
                 sqlite.lock_handle().await?.set_progress_handler(10_000, may_go_on);
-                let reply = run_on_sqlite(sqlite, sql).await;
+                let replies = run_on_sqlite(sqlite, &[sql]).await;
                 sqlite.lock_handle().await?.remove_progress_handler();
-                reply.map(|it| vec![it]).map_err(Failure::from)
+                replies.map_err(Failure::from)
             }
             Self::Postgres(_) => {
                 let limit = sql!(
@@ -147,16 +147,10 @@ impl Connection {
         }
     }
 
-    /// On PostgreSQL they are one trip. After one that fails, a `COMMIT` there rolls back.
+    /// They are one trip. After one that fails, SQLite runs no more, and a `COMMIT` on PostgreSQL rolls back.
     pub async fn run(&mut self, statements: &[&Sql], locks: bool) -> Result<Vec<Reply>, Failure> {
         match self {
-            Self::Sqlite(sqlite) => {
-                let mut replies = Vec::new();
-                for sql in statements {
-                    replies.push(run_on_sqlite(sqlite, sql).await?);
-                }
-                Ok(replies)
-            }
+            Self::Sqlite(sqlite) => Ok(run_on_sqlite(sqlite, statements).await?),
             Self::Postgres(postgres) => {
                 with_timeout(run_on_postgres(postgres, statements, locks)).await
             }
@@ -164,10 +158,24 @@ impl Connection {
     }
 }
 
-async fn run_on_sqlite(sqlite: &mut SqliteConnection, sql: &Sql) -> sqlx::Result<Reply> {
-    if sql.is_for_postgres_only {
-        return Ok(Reply::default());
+/// Waking the connection's thread costs more than a short statement does, so they go as one text.
+async fn run_on_sqlite(
+    sqlite: &mut SqliteConnection,
+    statements: &[&Sql],
+) -> sqlx::Result<Vec<Reply>> {
+    let wanted = Vec::from_iter(statements.iter().copied().filter(|it| !it.is_for_postgres_only));
+    let mut replies = match wanted[..] {
+        [] => Vec::new(),
+        [only] => fetch(sqlite, only).await?,
+        _ => fetch(sqlite, &Sql::joined(wanted, |_| [String::new(), ";".into()])).await?,
     }
+    .into_iter();
+    let reply_to = |sql: &&Sql| if sql.is_for_postgres_only { None } else { replies.next() };
+    Ok(statements.iter().map(reply_to).map(Option::unwrap_or_default).collect())
+}
+
+/// A reply for each statement in the text.
+async fn fetch(sqlite: &mut SqliteConnection, sql: &Sql) -> sqlx::Result<Vec<Reply>> {
     let text = AssertSqlSafe(sql.text_for_sqlite()).into_sql_str();
     let query = sqlx::query(text).persistent(sql.worth_caching);
     let query = sql.values.iter().fold(query, |query, value| match value {
@@ -176,14 +184,17 @@ async fn run_on_sqlite(sqlite: &mut SqliteConnection, sql: &Sql) -> sqlx::Result
         Value::Text(value) => query.bind(value),
         Value::Bytes(value) => query.bind(value),
     });
-    let (mut results, mut reply) = (sqlite.fetch_many(query), Reply::default());
+    let (mut results, mut replies, mut rows) = (sqlite.fetch_many(query), Vec::new(), Vec::new());
     while let Some(result) = results.try_next().await? {
         match result {
-            sqlx::Either::Left(done) => reply.rows_changed += done.rows_affected(),
-            sqlx::Either::Right(row) => reply.rows.push(Row::Sqlite(row)),
+            sqlx::Either::Left(done) => replies.push(Reply {
+                rows: std::mem::take(&mut rows),
+                rows_changed: done.rows_affected(),
+            }),
+            sqlx::Either::Right(row) => rows.push(Row::Sqlite(row)),
         }
     }
-    Ok(reply)
+    Ok(replies)
 }
 
 async fn run_on_postgres(

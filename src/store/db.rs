@@ -6,6 +6,7 @@ use tokio::time::timeout;
 
 use super::Result;
 use super::connection::{BEGIN_ON_POSTGRES, Connection, Failure, Reply, TIMEOUT, Target};
+use super::group_commit::Member;
 use super::lanes::{Lane, Lanes};
 use super::sql::{Sql, sql};
 use crate::model::error::Fault;
@@ -31,8 +32,7 @@ impl Connections {
         lane: &Lane,
     ) -> Result<(Vec<Reply>, Turn<Connection>, Connection)> {
         let turn = async { Some(self.pool.turn_within(self.lanes.enter(lane).await?).await) };
-        let turn = timeout(TIMEOUT, turn).await.ok().flatten();
-        let turn = turn.ok_or_else(|| Fault::of("database", "it is too busy"))?;
+        let turn = unless_too_busy(turn).await?;
         let work = |mut connection: Connection| async move {
             let replies = match (begins, lane) {
                 (true, _) => connection.run(statements, true).await?,
@@ -56,7 +56,11 @@ impl Connections {
     }
 
     /// With the replies to its first reads.
-    pub async fn begin(&self, lane: &Lane, reads: &[Sql]) -> Result<(Db, Vec<Reply>)> {
+    pub async fn open_transaction(
+        &self,
+        lane: &Lane,
+        reads: &[Sql],
+    ) -> Result<(Vec<Reply>, Turn<Connection>, Connection)> {
         let begin = sql!(match self.target {
             // A deferred transaction that reads and then writes fails at once under contention.
             Target::Sqlite(_) => "BEGIN IMMEDIATE",
@@ -65,7 +69,7 @@ impl Connections {
         let statements = Vec::from_iter([&begin].into_iter().chain(reads));
         let (mut replies, turn, connection) =
             Box::pin(self.start_with(&statements, true, lane)).await?;
-        Ok((Db(Via::Transaction(Some(Box::new((turn, connection))))), replies.split_off(1)))
+        Ok((replies.split_off(1), turn, connection))
     }
 
     pub async fn close(&self) {
@@ -78,6 +82,16 @@ impl Connections {
     }
 }
 
+/// `turn` yields `None` if too many wait already.
+pub(super) async fn unless_too_busy<T>(turn: impl Future<Output = Option<T>>) -> Result<T> {
+    let turn = timeout(TIMEOUT, turn).await.ok().flatten();
+    turn.ok_or_else(|| Fault::of("database", "it is too busy"))
+}
+
+pub(super) fn has_failed() -> Fault {
+    Fault::of("database", "the transaction has failed")
+}
+
 /// Somewhere to read from, or an open transaction.
 pub struct Db(Via);
 
@@ -85,11 +99,20 @@ enum Via {
     Reader(Arc<Connections>, Lane),
     /// Empty while a statement runs, so one that fails or is cancelled closes the connection.
     Transaction(Option<Box<(Turn<Connection>, Connection)>>),
+    Group(Option<Member>),
 }
 
 impl Db {
     pub(super) fn reader(connections: &Arc<Connections>, lane: Lane) -> Self {
         Self(Via::Reader(Arc::clone(connections), lane))
+    }
+
+    pub(super) fn transaction(turn: Turn<Connection>, connection: Connection) -> Self {
+        Self(Via::Transaction(Some(Box::new((turn, connection)))))
+    }
+
+    pub(super) fn in_group(member: Member) -> Self {
+        Self(Via::Group(Some(member)))
     }
 
     pub(super) async fn send(&mut self, sql: &Sql) -> Result<Reply> {
@@ -106,9 +129,7 @@ impl Db {
                 Ok(reply)
             }
             Via::Transaction(slot) => {
-                let mut open = slot
-                    .take()
-                    .ok_or_else(|| Fault::of("database", "the transaction has failed"))?;
+                let mut open = slot.take().ok_or_else(has_failed)?;
                 let (turn, connection) = &mut *open;
                 // After a failover the others may be just as dead, or read-only.
                 let reply =
@@ -116,23 +137,29 @@ impl Db {
                 *slot = Some(open);
                 Ok(reply)
             }
+            Via::Group(member) => member.as_mut().ok_or_else(has_failed)?.run(statements).await,
         }
     }
 
     pub(super) async fn commit(mut self, last_writes: Vec<Sql>) -> Result<()> {
-        if self.is_sqlite_transaction() {
-            Sql::joined(last_writes, |_| [String::new(), "; ".into()], "COMMIT")
-                .execute(&mut self)
-                .await?;
-        } else if last_writes.is_empty() {
-            sql!("COMMIT").execute(&mut self).await?;
-        } else {
+        match &mut self.0 {
+            Via::Group(member) => {
+                Box::pin(member.take().ok_or_else(has_failed)?.commit(last_writes)).await
+            }
+            _ => self.commit_now(last_writes).await,
+        }
+    }
+
+    pub(super) async fn commit_now(mut self, mut last_writes: Vec<Sql>) -> Result<()> {
+        if !self.is_sqlite_transaction() && !last_writes.is_empty() {
+            // As one statement, which PostgreSQL starts and ends once.
             let around = |index| {
                 [format!("{} write{index} AS (", if index == 0 { "WITH" } else { "," }), ")".into()]
             };
-            let writes = Sql::joined(last_writes, around, " SELECT");
-            Box::pin(self.send_together(&[&writes, &sql!("COMMIT")])).await?;
+            last_writes = vec![Sql::joined(&last_writes, around).then(" SELECT")];
         }
+        last_writes.push(sql!("COMMIT"));
+        Box::pin(self.send_together(&Vec::from_iter(&last_writes))).await?;
         if let Some((turn, connection)) = self.take_transaction() {
             turn.give_back(connection);
         }
@@ -155,7 +182,7 @@ impl Db {
     fn take_transaction(&mut self) -> Option<(Turn<Connection>, Connection)> {
         match &mut self.0 {
             Via::Transaction(slot) => slot.take().map(|open| *open),
-            Via::Reader(..) => None,
+            Via::Reader(..) | Via::Group(_) => None,
         }
     }
 }

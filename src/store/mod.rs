@@ -24,6 +24,7 @@ mod files;
 mod flows;
 mod former_emails;
 mod former_ids;
+mod group_commit;
 mod identity_links;
 mod lanes;
 mod mentions;
@@ -80,6 +81,7 @@ pub use window::{Listed, Window};
 
 use self::connection::Reply;
 use self::db::Connections;
+use self::group_commit::GroupCommit;
 use self::lanes::Lane;
 use crate::model::error::Fault;
 use crate::model::{AuditEntry, Clock, Roles};
@@ -92,6 +94,8 @@ pub struct Store {
     readers: Arc<Connections>,
     /// SQLite's one writer, or the same PostgreSQL connections again.
     writers: Arc<Connections>,
+    /// Only on SQLite. PostgreSQL groups commits by itself.
+    group_commit: Option<Arc<GroupCommit>>,
     clock: Clock,
     /// So that saving a user can end their acting for an account that they have lost.
     any_account: Arc<Roles>,
@@ -99,7 +103,6 @@ pub struct Store {
     own_ship_to: bool,
     /// So that saving a user can sign them out of those that do not allow their new type.
     oidc_clients: Arc<[Arc<OidcClient>]>,
-    redemptions: Arc<oidc::Redemptions>,
     announcements: Arc<AtomicU64>,
     has_log: Arc<AtomicBool>,
 }
@@ -121,13 +124,26 @@ impl Store {
 
     /// Dropping the transaction rolls it back.
     pub async fn begin(&self) -> Result<Tx> {
-        Ok(self.begin_reading(&Lane::General, &[]).await?.0)
+        Ok(self.begin_in(&Lane::General, &[]).await?.0)
     }
 
     /// The reads cost no trip of their own.
-    async fn begin_reading(&self, lane: &Lane, reads: &[sql::Sql]) -> Result<(Tx, Vec<Reply>)> {
-        let (db, replies) = self.writers.begin(lane, reads).await?;
-        let tx = Tx {
+    async fn begin_in(&self, lane: &Lane, reads: &[sql::Sql]) -> Result<(Tx, Vec<Reply>)> {
+        let (replies, turn, connection) = self.writers.open_transaction(lane, reads).await?;
+        Ok((self.tx_on(Db::transaction(turn, connection)), replies))
+    }
+
+    /// As `begin_in`, for frequent work that may share its commit with others. `group_commit/` has the condition.
+    async fn begin_in_group(&self, reads: &[sql::Sql]) -> Result<(Tx, Vec<Reply>)> {
+        let Some(groups) = &self.group_commit else {
+            return self.begin_in(&Lane::General, reads).await;
+        };
+        let (member, replies) = Box::pin(groups.join(&self.writers, reads)).await?;
+        Ok((self.tx_on(Db::in_group(member)), replies))
+    }
+
+    fn tx_on(&self, db: Db) -> Tx {
+        Tx {
             db,
             store: self.clone(),
             changes: Vec::new(),
@@ -135,8 +151,7 @@ impl Store {
             acting_ends: Vec::new(),
             deferred: Vec::new(),
             queues_joined: 0,
-        };
-        Ok((tx, replies))
+        }
     }
 
     /// Whether it is a server, which replicas on other machines may use too.

@@ -73,11 +73,11 @@ impl Store {
         let store = Self {
             readers,
             writers,
+            group_commit: matches!(settings.url, DatabaseUrl::Sqlite(_)).then(Arc::default),
             clock,
             any_account,
             own_ship_to,
             oidc_clients,
-            redemptions: Arc::default(),
             announcements: Arc::default(),
             has_log: Arc::default(),
         };

@@ -3,7 +3,6 @@
 use std::net::IpAddr;
 
 use super::credentials::familiar_key;
-use super::lanes::Lane;
 use super::sql::{Sql, sql};
 use super::{Db, Hold, Result, Store, Tx, accounts, failures, users};
 use crate::model::{Account, AccountId, Uid, User, UserKey};
@@ -96,7 +95,7 @@ impl Store {
         let user = user.map(|uid| add(&[users::with_uid(uid).locking()]));
         let failures =
             rate_key.map(|(it, hold)| add(&failures::holding(it, hold, self.clock.now())));
-        let (tx, mut replies) = self.begin_reading(&Lane::General, &reads).await?;
+        let (tx, mut replies) = self.begin_in_group(&reads).await?;
         let mut reply =
             |of: Option<usize>| of.map(|at| std::mem::take(&mut replies[at])).unwrap_or_default();
         let held = Held {

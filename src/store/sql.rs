@@ -130,16 +130,19 @@ impl Sql {
         unnamed.filter(|_| in_order).unwrap_or_else(|| self.text.to_string())
     }
 
-    /// Several writes in one trip, with their placeholders renumbered.
-    pub fn joined(writes: Vec<Self>, around: fn(usize) -> [String; 2], end: &str) -> Self {
+    /// Several statements as one text, with their placeholders renumbered.
+    pub fn joined<'a>(
+        statements: impl IntoIterator<Item = &'a Self>,
+        around: fn(usize) -> [String; 2],
+    ) -> Self {
         let mut joined = sql!("");
-        for (index, write) in writes.into_iter().enumerate() {
+        for (index, statement) in statements.into_iter().enumerate() {
             let [prefix, suffix] = around(index);
-            let text = write.renamed(|number| format!("${}", joined.values.len() + number));
+            let text = statement.renamed(|number| format!("${}", joined.values.len() + number));
             joined = joined.then(&prefix).then(&text).then(&suffix);
-            joined.values.extend(write.values);
+            joined.values.extend_from_slice(&statement.values);
         }
-        joined.then(end)
+        joined
     }
 
     pub async fn send(self, db: &mut Db) -> Result<Reply> {

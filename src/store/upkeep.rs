@@ -207,7 +207,7 @@ impl Store {
         if self.is_shared() {
             return beat.execute(&mut self.read_urgently()).await;
         }
-        let (mut tx, _) = self.begin_reading(&Lane::Vital, &[]).await?;
+        let (mut tx, _) = self.begin_in(&Lane::Vital, &[]).await?;
         beat.execute(&mut tx).await?;
         tx.commit().await
     }

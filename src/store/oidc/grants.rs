@@ -41,6 +41,17 @@ fn from_row(row: &Row) -> Result<Grant> {
 }
 
 impl Store {
+    /// It returns after the commit. False if another request has redeemed the code, or the grant is gone.
+    pub async fn redeem_code(&self, grant: GrantId, tokens: &NewTokens) -> Result<bool> {
+        let (mut tx, _) = self.begin_in_group(&[]).await?;
+        let redeem = "UPDATE oidc_grants SET is_redeemed = TRUE WHERE NOT is_redeemed AND id = $1";
+        let is_first = sql!(redeem, grant).run(&mut tx).await? == 1;
+        if is_first {
+            tx.add_tokens(grant, tokens);
+        }
+        tx.commit().await.map(|()| is_first)
+    }
+
     /// Its expiry and its session's limits are the caller's to check.
     pub async fn access(&self, hash: TokenHash) -> Result<Option<Access>> {
         let select = "SELECT grant_id, session_hash, client, oidc_tokens.scopes, issued_at
@@ -127,15 +138,11 @@ impl Tx {
         sql!("SELECT 1 FROM oidc_grants WHERE id = $1", grant).locking().execute(self).await
     }
 
-    /// For at most one batch.
-    pub fn add_tokens(&mut self, tokens: &[(GrantId, NewTokens)]) {
+    /// It travels with the commit.
+    pub fn add_tokens(&mut self, grant: GrantId, tokens: &NewTokens) {
         const COLUMNS: &str = "access_hash, refresh_hash, grant_id, scopes, issued_at";
-        let now = self.now();
-        let rows =
-            tokens.iter().map(|(grant, it)| values![it.access, it.refresh, grant, it.scopes, now]);
-        if !tokens.is_empty() {
-            self.deferred.push(insert("oidc_tokens", COLUMNS, rows));
-        }
+        let row = values![tokens.access, tokens.refresh, grant, tokens.scopes, self.now()];
+        self.deferred.push(insert("oidc_tokens", COLUMNS, [row]));
     }
 
     /// Also makes room for the next tokens.

@@ -3,9 +3,7 @@
 mod grants;
 mod keys;
 mod logouts;
-mod redemptions;
 mod sessions;
 
 pub use grants::NewTokens;
 pub use logouts::Logout;
-pub(super) use redemptions::Redemptions;

@@ -1,0 +1,140 @@
+//! Group commit: logins and code exchanges that wait for SQLite's one writer share a transaction, and so a disk sync.
+//!
+//! Members take turns in the transaction. Each marks the end of its writes with a savepoint, so a
+//! later one can be rolled back alone. Nobody's commit returns before the whole group is on disk.
+//! A member can read what is not durable yet, so it must commit before it reports a success.
+
+use std::sync::Arc;
+
+use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
+
+use super::Result;
+use super::connection::{Connection, Reply};
+use super::db::{Connections, Db, has_failed, unless_too_busy};
+use super::lanes::Lane;
+use super::sql::{Sql, sql};
+use crate::model::error::Fault;
+use crate::runtime::pool::Turn;
+
+/// It bounds how long the first member, and any other writer, waits.
+const MAX_MEMBERS: usize = 64;
+
+/// Holds the group that is open. Its lock is granted in the order of asking.
+#[derive(Default)]
+pub(super) struct GroupCommit(Arc<Mutex<Option<Group>>>);
+
+struct Group {
+    turn: Turn<Connection>,
+    connection: Connection,
+    /// The members that wait for the commit.
+    finished: Vec<oneshot::Sender<Result<()>>>,
+    /// Whether there may be writes after the last savepoint.
+    is_dirty: bool,
+}
+
+/// The member whose turn it is. Dropping it undoes its own writes, and nobody else's.
+pub(super) struct Member {
+    group: OwnedMutexGuard<Option<Group>>,
+    /// True while a statement runs, so that nothing follows one that has failed or was cancelled.
+    has_failed: bool,
+}
+
+impl GroupCommit {
+    /// With the replies to its first reads.
+    pub async fn join(&self, writer: &Connections, reads: &[Sql]) -> Result<(Member, Vec<Reply>)> {
+        let group = unless_too_busy(async { Some(Arc::clone(&self.0).lock_owned().await) }).await?;
+        let mut member = Member { group, has_failed: false };
+        if let Some(group) = member.group.as_mut()
+            && group.finished.len() < MAX_MEMBERS
+            && group.undo_unfinished().await.is_ok()
+        {
+            group.is_dirty = true;
+            let replies = member.run(&Vec::from_iter(reads)).await?;
+            return Ok((member, replies));
+        }
+        if let Some(full_or_broken) = member.group.take() {
+            tokio::spawn(full_or_broken.commit());
+        }
+        let (replies, turn, connection) = writer.open_transaction(&Lane::General, reads).await?;
+        *member.group = Some(Group { turn, connection, finished: Vec::new(), is_dirty: true });
+        Ok((member, replies))
+    }
+}
+
+impl Group {
+    /// It fails if SQLite has rolled the whole transaction back, as it may when the disk is full.
+    async fn undo_unfinished(&mut self) -> Result<()> {
+        if self.is_dirty {
+            self.connection.run(&[&sql!("ROLLBACK TO finished")], true).await?;
+            self.is_dirty = false;
+        }
+        Ok(())
+    }
+
+    /// Run it as a task of its own, so that a client that hangs up cannot fail the others.
+    async fn commit(mut self) {
+        let (members, undone) = (std::mem::take(&mut self.finished), self.undo_unfinished().await);
+        let transaction = self.into_transaction();
+        let result = async {
+            undone?;
+            transaction.commit_now(Vec::new()).await
+        }
+        .await;
+        members.into_iter().for_each(|member| drop(member.send(result.clone())));
+    }
+
+    fn into_transaction(self) -> Db {
+        Db::transaction(self.turn, self.connection)
+    }
+}
+
+impl Member {
+    pub async fn run(&mut self, statements: &[&Sql]) -> Result<Vec<Reply>> {
+        let has_failed_before = std::mem::replace(&mut self.has_failed, true);
+        let group = self.group.as_mut().filter(|_| !has_failed_before).ok_or_else(has_failed)?;
+        let replies = group.connection.run(statements, true).await?;
+        self.has_failed = false;
+        Ok(replies)
+    }
+
+    pub async fn commit(mut self, mut last_writes: Vec<Sql>) -> Result<()> {
+        let queue = Arc::clone(OwnedMutexGuard::mutex(&self.group));
+        // The references are the store's, our turn's, this one, and one for each who waits.
+        let is_alone = Arc::strong_count(&queue) <= 3 && !self.has_failed;
+        if let Some(group) = self.group.take_if(|it| is_alone && it.finished.is_empty()) {
+            drop((self, queue));
+            return group.into_transaction().commit_now(last_writes).await;
+        }
+
+        last_writes.push(sql!("SAVEPOINT finished"));
+        self.run(&Vec::from_iter(&last_writes)).await?;
+        let group = self.group.as_mut().ok_or_else(has_failed)?;
+        let (member, committed) = oneshot::channel();
+        group.is_dirty = false;
+        group.finished.push(member);
+        if group.finished.len() == 1 {
+            tokio::spawn(commit_after_those_who_wait(queue));
+        } else {
+            drop(queue);
+        }
+        drop(self);
+        committed.await.map_err(|error| Fault::of("database", error))?
+    }
+}
+
+async fn commit_after_those_who_wait(queue: Arc<Mutex<Option<Group>>>) {
+    let group = queue.lock_owned().await.take();
+    if let Some(group) = group {
+        group.commit().await;
+    }
+}
+
+impl Drop for Member {
+    /// Nobody is going to commit a group in which nobody has finished.
+    fn drop(&mut self) {
+        drop(self.group.take_if(|it| it.finished.is_empty()).map(Group::into_transaction));
+    }
+}
+
+#[cfg(test)]
+mod tests;
