@@ -9,6 +9,7 @@ use tracing_subscriber::prelude::*;
 use crate::model::error::Fault;
 use crate::runtime::log_queue::LogQueue;
 use crate::settings::Settings;
+use crate::store::UPGRADE_LOG;
 
 static QUEUE: OnceLock<LogQueue> = OnceLock::new();
 
@@ -27,6 +28,19 @@ pub fn start(settings: &Settings) -> Result<(), Fault> {
     };
     tracing_subscriber::registry().with(lines).with(filter).init();
     Ok(())
+}
+
+/// For a command, which has no log.
+pub fn show_upgrade_progress() {
+    let filter = Targets::new().with_target(UPGRADE_LOG, tracing::Level::INFO);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .without_time()
+        .with_level(false)
+        .with_target(false)
+        .with_ansi(false)
+        .log_internal_errors(false);
+    tracing_subscriber::registry().with(lines).with(filter).init();
 }
 
 pub fn finish() {

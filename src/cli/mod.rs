@@ -206,6 +206,9 @@ async fn run(command: Command, config: Option<PathBuf>, json: bool) -> Result<Re
     let text = |value: std::ffi::OsString| value.to_string_lossy().into_owned();
     let layers =
         layers.with_variables(std::env::vars_os().map(|(name, value)| (text(name), text(value))));
+    if !matches!(command, Command::Serve(_) | Command::Demo(_)) {
+        logging::show_upgrade_progress();
+    }
     match command {
         Command::Serve(Listen { listen }) => serve::run(layers, listen, config.as_deref()).await,
         Command::Demo(Listen { listen }) => demo::run(layers, listen).await,

@@ -10,7 +10,8 @@ use sqlx::{ConnectOptions, Connection, Executor};
 
 use super::connection::{Target, with_timeout};
 use super::db::Connections;
-use super::{Result, Store, files, migrations, postgres_schema};
+use super::upgrade_progress::UpgradeProgress;
+use super::{Result, Store, files, migrations, postgres_schema, sqlite_schema};
 use crate::model::Clock;
 use crate::model::error::Fault;
 use crate::runtime::postgres::Postgres;
@@ -47,9 +48,10 @@ impl Store {
         let oidc_clients = settings.oidc.clients.clone().into();
         let (any_account, settings) =
             (Arc::new(settings.people.any_account.clone()), &settings.database);
+        let mut progress = UpgradeProgress::start();
         let (readers, writers) = match &settings.url {
             DatabaseUrl::Sqlite(path) => {
-                let options = prepare_sqlite(path)
+                let options = prepare_sqlite(path, &mut progress)
                     .await
                     .map_err(|fault| files::first_unwritable(path).unwrap_or(fault))?;
                 if let Some(fault) = files::first_unwritable(path) {
@@ -64,7 +66,7 @@ impl Store {
                 )
             }
             DatabaseUrl::Postgres(url) => {
-                prepare_postgres(url).await?;
+                prepare_postgres(url, &mut progress).await?;
                 let shared =
                     Connections::new(Target::Postgres(Arc::clone(url)), settings.max_connections);
                 (Arc::clone(&shared), shared)
@@ -81,12 +83,16 @@ impl Store {
             announcements: Arc::default(),
             has_log: Arc::default(),
         };
-        store.refold_all().await?;
+        store.refold_all(&mut progress).await?;
+        progress.finish();
         Ok(store)
     }
 }
 
-async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
+async fn prepare_sqlite(
+    path: &Path,
+    progress: &mut UpgradeProgress,
+) -> Result<SqliteConnectOptions> {
     match files::create_private(path) {
         Err(error) if error.kind() != std::io::ErrorKind::AlreadyExists => {
             return Err(files::fault(path, error));
@@ -104,22 +110,23 @@ async fn prepare_sqlite(path: &Path) -> Result<SqliteConnectOptions> {
         .disable_statement_logging();
 
     let database = path.to_owned();
-    let lock = tokio::task::spawn_blocking(move || files::lock_for_migration(&database)).await;
+    let lock = tokio::task::spawn_blocking(move || files::lock_for_migration(&database));
+    let lock = progress.during("waiting for another process that does it", lock).await;
     let _lock = lock.map_err(|error| Fault::of("database", error))??;
     let mut connection = options.connect().await?;
-    migrations::of_sqlite()
-        .run_direct(None, &mut connection, false)
+    sqlite_schema::migrate(&mut connection, &migrations::of_sqlite(), progress)
         .await
         .map_err(migration_fault)?;
     // Only now, so that a database from a newer release is left as it was.
     connection.execute("PRAGMA journal_mode = WAL").await?;
-    connection.close().await?;
+    progress.during("writing it to disk", connection.close()).await?;
     Ok(options)
 }
 
-async fn prepare_postgres(url: &PostgresUrl) -> Result<()> {
+async fn prepare_postgres(url: &PostgresUrl, progress: &mut UpgradeProgress) -> Result<()> {
     let postgres = with_timeout(Postgres::connect(url)).await?;
-    let migrated = postgres_schema::migrate(&postgres.client, &migrations::of_postgres()).await;
+    let migrated =
+        postgres_schema::migrate(&postgres.client, &migrations::of_postgres(), progress).await;
     postgres.close().await;
     migrated
 }

@@ -13,6 +13,7 @@ use tokio_postgres::types::Type;
 use super::Result;
 use super::connection::with_timeout;
 use super::open::migration_fault;
+use super::upgrade_progress::{UpgradeProgress, name_of_step};
 use crate::model::error::Fault;
 use crate::runtime::postgres;
 
@@ -30,17 +31,25 @@ pub(super) async fn exists(client: &Client) -> Result<bool> {
     Ok(with_timeout(ask).await?.try_get(0)?)
 }
 
-pub(super) async fn migrate(client: &Client, migrator: &Migrator) -> Result<()> {
+pub(super) async fn migrate(
+    client: &Client,
+    migrator: &Migrator,
+    progress: &mut UpgradeProgress,
+) -> Result<()> {
     require_utf8(client).await?;
     if exists(client).await? && pending(client, migrator).await?.is_empty() {
         return Ok(());
     }
-    client.batch_execute(TAKE_TURN).await?;
+    progress
+        .during("waiting for another process that does it", client.batch_execute(TAKE_TURN))
+        .await?;
     if !exists(client).await? {
         client.batch_execute(CREATE_RECORD).await.map_err(cannot_migrate)?;
     }
-    for step in pending(client, migrator).await? {
-        apply(client, step).await.map_err(cannot_migrate)?;
+    let pending = pending(client, migrator).await?;
+    for (index, step) in pending.iter().enumerate() {
+        let applying = progress.during(name_of_step(index, &pending), apply(client, step));
+        applying.await.map_err(cannot_migrate)?;
     }
     Ok(client.batch_execute("COMMIT").await?)
 }

@@ -4,6 +4,7 @@
 //! an upgrade most rows and the audit trail most copies. It is empty in a row that waits for `refold`.
 
 use super::sql::{BATCH, Sql, sql};
+use super::upgrade_progress::UpgradeProgress;
 use super::value::{Row, Value, values};
 use super::{Result, Store, Tx};
 use crate::model::text;
@@ -145,13 +146,21 @@ impl Tx {
 
 impl Store {
     /// Finishes what a migration has begun, in short transactions.
-    pub(super) async fn refold_all(&self) -> Result<()> {
+    pub(super) async fn refold_all(&self, progress: &mut UpgradeProgress) -> Result<()> {
         for table in [USERS, ACCOUNTS, BLOCKS, OUTBOX, AUDIT] {
-            let waiting = sql!(format!("SELECT 1 FROM {} WHERE search = '' LIMIT 1", table.table));
-            while waiting.clone().exists(&mut self.read()).await? {
-                let mut tx = self.begin().await?;
-                tx.refold_batch(&table).await?;
-                tx.commit().await?;
+            let count = format!("SELECT COUNT(*) AS count FROM {} WHERE search = ''", table.table);
+            let waiting: i64 = sql!(count).one(&mut self.read(), |row| row.get("count")).await?;
+            let (mut done, mut has_more) = (0, waiting > 0);
+            while has_more {
+                let batch = async {
+                    let mut tx = self.begin().await?;
+                    let has_more = tx.refold_batch(&table).await?;
+                    tx.commit().await.map(|()| has_more)
+                };
+                let task =
+                    format!("preparing the search of {} ({done} of {waiting} rows)", table.table);
+                has_more = progress.during(task, batch).await?;
+                done += BATCH;
             }
         }
         Ok(())

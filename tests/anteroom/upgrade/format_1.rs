@@ -224,10 +224,10 @@ async fn a_kill_during_the_migration_loses_nothing(engine: Engine) {
     ).await;
     let before = store.dump().await;
 
-    // The migration's last statement hangs, so the kill cannot come too late.
+    // A step hangs, so the kill cannot come too late. On SQLite many steps are done by then.
     let (hang, release) = match engine {
         Engine::Sqlite => (
-            "CREATE TRIGGER hang BEFORE INSERT ON _sqlx_migrations
+            "CREATE TRIGGER hang BEFORE INSERT ON _sqlx_migrations WHEN NEW.version = 29
              BEGIN SELECT SUM(a.failure_count + b.failure_count + c.failure_count) FROM users a, users b, users c; END",
             "DROP TRIGGER hang",
         ),
@@ -247,6 +247,11 @@ async fn a_kill_during_the_migration_loses_nothing(engine: Engine) {
         }
     })
     .await;
+    let progress = match engine {
+        Engine::Sqlite => "step 28 of ",
+        Engine::Postgres => "step 1 of ",
+    };
+    eventually("it shows its progress", async || upgrading.log().contains(progress)).await;
     drop(upgrading);
     store.rows(release).await;
     assert!(store.dump().await == before);
