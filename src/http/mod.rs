@@ -11,6 +11,7 @@ mod openapi;
 mod pages;
 mod priority;
 mod proxy;
+mod responder;
 mod scim;
 mod server;
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use futures_util::FutureExt;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
@@ -13,16 +12,14 @@ use hyper_util::server::graceful::GracefulShutdown;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio_util::io::InspectReader;
 use tokio_util::sync::CancellationToken;
-use tower::Service;
 
-use super::Peer;
 use super::descriptors::Places;
 use super::front::Front;
 use super::header_timeout::HeaderTimeout;
 use super::priority::Priority;
+use super::responder::Responder;
 use crate::app::App;
 use crate::model::error::Fault;
-use crate::settings::ServerSettings;
 use crate::upkeep::chores;
 
 const MAX_HEADER_BYTES: usize = 64 * 1024;
@@ -54,15 +51,7 @@ pub async fn serve(
     let closed = closing.clone();
     let mut accepting = front.spawn(async move {
         let connections = GracefulShutdown::new();
-        closed
-            .run_until_cancelled(accept(
-                &served.settings.server,
-                places,
-                listener,
-                &router,
-                &connections,
-            ))
-            .await;
+        closed.run_until_cancelled(accept(&served, places, listener, &router, &connections)).await;
         connections.shutdown().await;
     });
     tokio::select! {
@@ -93,18 +82,20 @@ pub async fn serve(
 }
 
 async fn accept(
-    settings: &ServerSettings,
+    app: &Arc<App>,
     mut places: Places,
     listener: TcpListener,
     router: &Router,
     connections: &GracefulShutdown,
 ) {
-    let mut http = http1::Builder::new();
+    let (settings, mut http) = (&app.settings.server, http1::Builder::new());
     // With `half_close`, a request that was sent whole is handled even if the client hangs up at once.
     http.header_read_timeout(None)
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
         .half_close(true);
+    // Most replies are a few headers, which the kernel takes faster by `send` than by `writev`.
+    http.writev(false);
     let turns = Priority::turns();
     loop {
         let (stream, peer) = match listener.accept().await {
@@ -120,28 +111,26 @@ async fn accept(
         let is_proxy =
             settings.trusted_proxies.iter().any(|it| it.contains(&peer.ip().to_canonical()));
         let header_timeout = Arc::new(HeaderTimeout::new(settings.idle_timeout, is_proxy));
-        let (router, reading, serving) =
-            (router.clone(), Arc::clone(&header_timeout), Arc::clone(&header_timeout));
+        let (reading, watched) = (Arc::clone(&header_timeout), Arc::downgrade(&header_timeout));
         let stream = InspectReader::new(stream, move |_| reading.note_bytes());
-        let priority = Arc::new(Priority::new(&turns));
-        let ranking = Arc::clone(&priority);
-        let service = service_fn(move |mut request: hyper::Request<_>| {
-            ranking.note_request(request.uri().path());
-            serving.note_request();
-            request.extensions_mut().insert(Peer(peer.ip()));
-            let serving = Arc::clone(&serving);
-            router.clone().call(request).inspect(move |_| serving.note_reply())
+        let responder = Arc::new(Responder {
+            app: Arc::clone(app),
+            router: router.clone(),
+            peer: peer.ip(),
+            header_timeout,
+            priority: Priority::new(&turns),
         });
+        let serving = Arc::clone(&responder);
+        let service = service_fn(move |request| Arc::clone(&serving).answer(request));
         // Boxed, or the task would hold it twice.
         let connection =
             Box::pin(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
-        let watched = Arc::downgrade(&header_timeout);
         let task = tokio::spawn(async move {
             let _place = place;
             tokio::select! {
                 biased;
-                _ = priority.run(connection) => {}
-                () = header_timeout.run_out() => {}
+                _ = responder.priority.run(connection) => {}
+                () = responder.header_timeout.run_out() => {}
             }
         });
         places.watch(watched, task.abort_handle());

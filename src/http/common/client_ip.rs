@@ -14,11 +14,12 @@ use crate::model::network;
 pub fn of_request(request: &Request, trusted: &[IpNet]) -> Result<IpAddr> {
     let Peer(peer) =
         request.extensions().get().ok_or_else(|| Fault::of("server", "the peer is unknown"))?;
-    resolve(peer.to_canonical(), request.headers(), trusted)
+    resolve(*peer, request.headers(), trusted)
 }
 
 /// The rightmost hop that is not a trusted proxy. What stands left of it is the client's own text.
-fn resolve(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> Result<IpAddr> {
+pub fn resolve(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> Result<IpAddr> {
+    let peer = peer.to_canonical();
     let is_trusted = |address: IpAddr| trusted.iter().any(|range| range.contains(&address));
     let lines = headers.get_all("x-forwarded-for").into_iter().rev();
     let mut hops = lines

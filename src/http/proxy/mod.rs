@@ -4,6 +4,7 @@ mod identity;
 mod original;
 pub mod refusal;
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::Router;
@@ -33,6 +34,8 @@ pub enum Route {
 }
 
 impl Route {
+    const CHECKS: [Self; 3] = [Self::Verify, Self::ForwardAuth, Self::ExtAuthz];
+
     const fn path(self) -> &'static str {
         match self {
             Self::Verify => "/v1/verify",
@@ -41,10 +44,19 @@ impl Route {
             Self::Refusal => "/v1/refusal",
         }
     }
+
+    /// The check at this path. The server answers it without the router, which costs as much as the check.
+    pub fn of_check(path: &str) -> Option<Self> {
+        let is_at = |route: &Self| {
+            path.strip_prefix(route.path()).is_some_and(|it| it.is_empty() || it.starts_with('/'))
+        };
+        Self::CHECKS.into_iter().find(is_at)
+    }
 }
 
+/// Also under the public URL's prefix.
 pub fn is_a_check(path: &str) -> bool {
-    [Route::Verify, Route::ForwardAuth, Route::ExtAuthz].iter().any(|it| path.contains(it.path()))
+    Route::CHECKS.iter().any(|it| path.contains(it.path()))
 }
 
 pub fn routes() -> Router<Arc<App>> {
@@ -91,7 +103,11 @@ async fn ext_authz(State(app): Shared, request: Request) -> Response {
 
 async fn answer(app: &Arc<App>, request: Request, route: Route) -> Response {
     let address = client_ip::of_request(&request, &app.settings.server.trusted_proxies);
-    let (head, _) = request.into_parts();
+    check(app, address, request.into_parts().0, route).await
+}
+
+/// `address` is the client's.
+pub async fn check(app: &Arc<App>, address: Result<IpAddr>, head: Parts, route: Route) -> Response {
     let session: Result<Arc<Session>> = async {
         let tokens = cookies::all_session_tokens(&app.settings, &head.headers);
         login::authenticate(app, address?, &tokens).await
