@@ -32,6 +32,10 @@ impl From<tokio_postgres::Error> for ErpError {
     }
 }
 
+fn refused(error: postgres::Error) -> ConnectError {
+    ConnectError::new(&error.state.unwrap_or_default(), error.message)
+}
+
 pub struct Connection {
     postgres: Postgres,
     begin: String,
@@ -40,9 +44,16 @@ pub struct Connection {
 impl Connection {
     pub async fn connect(url: &PostgresUrl, timeout: Duration) -> Result<Self, ConnectError> {
         let postgres = Postgres::connect(url).await;
-        let postgres =
-            postgres.map_err(|it| ConnectError::new(&it.state.unwrap_or_default(), it.message))?;
+        let postgres = postgres.map_err(refused)?;
         // The server stops a query that we have given up on, and a transaction that we left open.
+        if postgres.is_own_session {
+            let limits = format!(
+                "SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL READ COMMITTED READ ONLY; \
+                 SET statement_timeout = {}",
+                timeout.as_millis()
+            );
+            postgres.client.batch_execute(&limits).await.map_err(|it| refused(it.into()))?;
+        }
         let begin = format!(
             "BEGIN ISOLATION LEVEL READ COMMITTED READ ONLY; SET LOCAL statement_timeout = {0}; \
              SET LOCAL idle_in_transaction_session_timeout = {0}",
@@ -51,12 +62,16 @@ impl Connection {
         Ok(Self { postgres, begin })
     }
 
+    /// A transaction keeps our limits out of a pooler's session, and an edited query's settings out of ours.
     /// `BEGIN` and `ROLLBACK` are sent along with the query, and cost no trip of their own.
     pub async fn run(
         &self,
         query: &ErpQuery,
         arguments: Arguments,
     ) -> Result<Vec<ErpRow>, ErpError> {
+        if query.is_built_in && self.postgres.is_own_session {
+            return self.read(query, arguments).await;
+        }
         let client = &self.postgres.client;
         let begin = client.batch_execute(&self.begin).err_into();
         let result = try_join(begin, self.read(query, arguments)).await;
