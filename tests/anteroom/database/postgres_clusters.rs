@@ -1,7 +1,5 @@
 //! PostgreSQL with a standby: several hosts in one URL, and commits that wait for the standby.
 
-use sqlx::Connection;
-
 use crate::harness::*;
 
 async fn with_a_standby() -> (Cluster, Cluster) {
@@ -35,17 +33,12 @@ async fn a_url_with_several_hosts_follows_the_primary() {
     let server = site.serve().await;
     let token = server.login("ada", PASSWORD).await.token();
 
-    let mut copy = sqlx::PgConnection::connect(&format!(
-        "postgres://anteroom@127.0.0.1:{}/postgres",
-        standby.port
-    ))
-    .await
-    .unwrap();
-    let has_session = "SELECT 1 FROM sessions";
-    eventually("it is replicated", async || {
-        sqlx::raw_sql(has_session).fetch_one(&mut copy).await.is_ok()
-    })
-    .await;
+    let copy =
+        Psql::connect(&format!("postgres://anteroom@127.0.0.1:{}/postgres", standby.port)).await;
+    let has_table = "SELECT 1 FROM pg_tables WHERE tablename = 'sessions'";
+    for query in [has_table, "SELECT 1 FROM sessions"] {
+        eventually("it is replicated", async || !copy.rows(query).await.is_empty()).await;
+    }
     drop(primary);
     server.login("ada", PASSWORD).await.is(503, "102");
     standby.run("pg_ctl promote -D standby");
@@ -117,7 +110,7 @@ async fn stalled_commits_leave_no_backends_behind() {
         token = server.login(id, PASSWORD).await.token();
     }
 
-    let mut admin = sqlx::PgConnection::connect(&url).await.unwrap();
+    let admin = Psql::connect(&url).await;
     let wait_for = |standby: &str| {
         cluster.write(
             "set.sql",
@@ -129,8 +122,7 @@ async fn stalled_commits_leave_no_backends_behind() {
     };
     wait_for("away");
     let stalled = "SELECT COUNT(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'";
-    let mut count_stalled =
-        async || sqlx::query_scalar::<_, i64>(stalled).fetch_one(&mut admin).await.unwrap();
+    let count_stalled = async || admin.rows(stalled).await[0].parse::<i64>().unwrap();
     for round in users.chunks(3) {
         let replies =
             futures_util::future::join_all(round.iter().map(|id| server.login(id, PASSWORD))).await;

@@ -1,7 +1,5 @@
 //! PostgreSQL as a DBA hands it over: pooled, with its own defaults, and with few rights.
 
-use sqlx::{Connection, PgConnection};
-
 use crate::harness::*;
 
 /// A new database on the shared server: its name, and its URL.
@@ -16,13 +14,11 @@ pub async fn database(beside: &Database, with: &str) -> (String, url::Url) {
 
 /// All that another program could find on the pool's one server connection.
 async fn session_state(pool: &Bouncer) -> String {
-    let options: sqlx::postgres::PgConnectOptions = pool.url.parse().unwrap();
-    let mut other = PgConnection::connect_with(&options.extra_float_digits(None)).await.unwrap();
     let ask = "SELECT concat_ws(' ', pg_backend_pid(),
         (SELECT string_agg(name || '=' || setting, ' ' ORDER BY name) FROM pg_settings WHERE source = 'session'),
         (SELECT COUNT(*) FROM pg_prepared_statements),
         (SELECT COUNT(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()))";
-    sqlx::Row::get(&sqlx::raw_sql(ask).fetch_one(&mut other).await.unwrap(), 0)
+    Psql::connect(&pool.url).await.rows(ask).await.remove(0)
 }
 
 #[tokio::test]
@@ -53,8 +49,8 @@ async fn nothing_stays_behind_on_a_pooled_connection() {
 #[ignore = "needs PostgreSQL"]
 async fn a_read_that_waits_for_a_lock_is_not_left_waiting() {
     let app = TestApp::with_ada(Engine::Postgres, &[]).await;
-    let mut holder = PgConnection::connect(&app.store.url).await.unwrap();
-    sqlx::raw_sql("BEGIN; LOCK TABLE users").execute(&mut holder).await.unwrap();
+    let holder = Psql::connect(&app.store.url).await;
+    holder.rows("BEGIN; LOCK TABLE users").await;
     app.login("ada", PASSWORD).await.is(503, "102");
     assert_eq!(
         app.store.count("pg_locks WHERE relation = 'users'::regclass AND NOT granted").await,
@@ -115,9 +111,7 @@ async fn a_database_that_is_not_utf8_is_refused_untouched() {
         let (_, url) = database(&site.store, &format!("ENCODING '{encoding}' LOCALE 'C'")).await;
         let refused = site.set("database.url", url.as_str()).try_run("user list");
         assert_has(refused.stderr, &format!("its encoding is {encoding}, and Anteroom needs UTF8"));
-        let mut connection = PgConnection::connect(url.as_str()).await.unwrap();
-        let tables =
-            sqlx::query_scalar("SELECT COUNT(*) FROM pg_tables WHERE schemaname = 'public'");
-        assert_eq!(tables.fetch_one(&mut connection).await.ok(), Some(0_i64));
+        let tables = "SELECT COUNT(*) FROM pg_tables WHERE schemaname = 'public'";
+        assert_eq!(Psql::connect(url.as_str()).await.rows(tables).await, ["0"]);
     }
 }

@@ -4,22 +4,16 @@ use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use fantoccini::actions::{InputSource, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
-use fantoccini::elements::Element;
-use fantoccini::wd::WindowHandle;
-use fantoccini::{Client, ClientBuilder, Locator};
-use hyper_util::client::legacy::connect::HttpConnector;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::eventually;
 use super::process::Process;
+use super::webdriver::{Element, WebDriver};
 
 pub struct Browser {
-    client: Client,
+    client: WebDriver,
     driver: Process,
-    /// Of the WebDriver session, for what the client library lacks.
-    session_url: String,
     _profile: TempDir,
 }
 
@@ -44,7 +38,7 @@ impl Browser {
 
     /// The page's first.
     pub async fn enter_frame(&self) {
-        self.find("//iframe").await.enter_frame().await.unwrap();
+        self.client.post("frame", json!({ "id": self.find("//iframe").await.reference })).await;
     }
 
     async fn new(has_scripts: bool, language: &str, blocks_cookies: bool) -> Self {
@@ -73,40 +67,30 @@ impl Browser {
         flags.extend(blocks_cookies.then_some("--ignore-certificate-errors"));
         let scripts = if has_scripts { 1 } else { 2 };
         let prefs = json!({ "profile.managed_default_content_settings.javascript": scripts, "intl.accept_languages": language, "profile.cookie_controls_mode": u8::from(blocks_cookies) });
-        let options = [("goog:chromeOptions".to_owned(), json!({ "args": flags, "prefs": prefs }))];
-        let mut builder = ClientBuilder::new(HttpConnector::new());
-        let client = builder
-            .capabilities(options.into_iter().collect())
-            .connect(&format!("http://127.0.0.1:{port}"))
-            .await;
-        let client = client.unwrap();
-        let session_url = format!(
-            "http://127.0.0.1:{port}/session/{}",
-            client.session_id().await.unwrap().unwrap()
-        );
-        Self { client, driver, session_url, _profile: profile }
+        let options = json!({ "goog:chromeOptions": { "args": flags, "prefs": prefs } });
+        Self { client: WebDriver::new_session(port, options).await, driver, _profile: profile }
     }
 
     pub async fn open(&self, url: &str) {
-        self.client.goto(url).await.unwrap();
+        self.client.post("url", json!({ "url": url })).await;
     }
 
     pub async fn url(&self) -> String {
-        self.client.current_url().await.unwrap().into()
+        self.client.text("url").await
     }
 
     pub async fn text(&self) -> String {
-        self.find("//body").await.text().await.unwrap()
+        self.find("//body").await.text().await
     }
 
     pub async fn text_of(&self, id: &str) -> String {
-        self.find(&format!(r#"//*[@id = "{id}"]"#)).await.text().await.unwrap()
+        self.find(&format!(r#"//*[@id = "{id}"]"#)).await.text().await
     }
 
     async fn find(&self, xpath: &str) -> Element {
-        match self.client.find(Locator::XPath(xpath)).await {
+        match self.client.find(xpath).await {
             Ok(element) => element,
-            Err(error) => panic!("{xpath}: {error}\n{}", self.client.source().await.unwrap()),
+            Err(error) => panic!("{xpath}: {error}\n{}", self.client.text("source").await),
         }
     }
 
@@ -115,20 +99,18 @@ impl Browser {
     }
 
     pub async fn value_of(&self, label: &str) -> String {
-        self.field(label).await.prop("value").await.unwrap().unwrap()
+        self.field(label).await.property("value").await
     }
 
     pub async fn is_readable(&self, label: &str) -> bool {
-        self.field(label).await.prop("type").await.unwrap().unwrap() != "password"
+        self.field(label).await.property("type").await != "password"
     }
 
     /// Fills in fields by their labels, and finds a button of the last one's form, or a link.
     pub async fn fill(&self, fields: &[(&str, &str)], button: &str) -> Element {
         let mut within = String::new();
         for (label, value) in fields {
-            let field = self.field(label).await;
-            field.clear().await.unwrap();
-            field.send_keys(value).await.unwrap();
+            self.field(label).await.replace_text(value).await;
             within = format!(r#"//form[.//label[normalize-space() = "{label}"]]"#);
         }
         self.find(&format!(
@@ -140,54 +122,57 @@ impl Browser {
     /// Presses the button too, and waits for the next page.
     pub async fn submit(&self, fields: &[(&str, &str)], button: &str) {
         let page = self.find("/html").await;
-        self.fill(fields, button).await.click().await.unwrap();
-        eventually("the next page", async || page.tag_name().await.is_err()).await;
+        self.fill(fields, button).await.click().await;
+        eventually("the next page", async || page.is_gone().await).await;
     }
 
     /// Presses it again while the first post is on its way.
     pub async fn submit_twice(&self, fields: &[(&str, &str)], button: &str) {
         let (page, element) = (self.find("/html").await, self.fill(fields, button).await);
-        let aim = PointerAction::MoveToElement { element, duration: None, x: 0.0, y: 0.0 };
-        let mut mouse = MouseActions::new("mouse".into()).then(aim);
+        let mut mouse =
+            vec![json!({ "type": "pointerMove", "origin": element.reference, "x": 0, "y": 0 })];
         for _ in 0..2 {
-            mouse = (mouse.then(PointerAction::Down { button: MOUSE_BUTTON_LEFT }))
-                .then(PointerAction::Up { button: MOUSE_BUTTON_LEFT })
-                .pause(super::SECOND / 5);
+            mouse.extend(["pointerDown", "pointerUp"].map(|it| json!({ "type": it, "button": 0 })));
+            mouse.push(json!({ "type": "pause", "duration": 200 }));
         }
-        self.client.perform_actions(mouse).await.unwrap();
-        eventually("the next page", async || page.tag_name().await.is_err()).await;
+        let mouse = json!({ "type": "pointer", "id": "mouse", "actions": mouse });
+        self.client.post("actions", json!({ "actions": [mouse] })).await;
+        eventually("the next page", async || page.is_gone().await).await;
     }
 
     /// For a page that has no labels.
     pub async fn type_into(&self, name: &str, value: &str) {
         let field = self.find(&format!(r#"//input[@name = "{name}"]"#)).await;
-        field.clear().await.unwrap();
-        field.send_keys(value).await.unwrap();
+        field.replace_text(value).await;
     }
 
     /// For a page that goes on by itself.
     pub async fn wait_for(&self, text: &str) {
-        eventually(text, async || self.client.source().await.is_ok_and(|it| it.contains(text)))
+        let has_text = |source: Value| source.as_str().unwrap().contains(text);
+        eventually(text, async || self.client.try_send("source", None).await.is_ok_and(has_text))
             .await;
     }
 
     pub async fn back(&self) {
-        self.client.back().await.unwrap();
+        self.client.post("back", json!({})).await;
     }
 
     pub async fn reload(&self) {
-        self.client.refresh().await.unwrap();
+        self.client.post("refresh", json!({})).await;
     }
 
     /// Returns the tab that it leaves.
-    pub async fn new_tab(&self) -> WindowHandle {
-        let left = self.client.window().await.unwrap();
-        self.switch_to(self.client.new_window(true).await.unwrap().handle).await;
+    pub async fn new_tab(&self) -> Value {
+        let left = self.client.get("window").await;
+        self.switch_to(
+            self.client.post("window/new", json!({ "type": "tab" })).await["handle"].take(),
+        )
+        .await;
         left
     }
 
-    pub async fn switch_to(&self, tab: WindowHandle) {
-        self.client.switch_to_window(tab).await.unwrap();
+    pub async fn switch_to(&self, tab: Value) {
+        self.client.post("window", json!({ "handle": tab })).await;
     }
 
     pub async fn click(&self, button: &str) {
@@ -195,35 +180,25 @@ impl Browser {
     }
 
     pub async fn unfold(&self, summary: &str) {
-        self.find(&format!(r#"//summary[normalize-space() = "{summary}"]"#))
-            .await
-            .click()
-            .await
-            .unwrap();
+        self.find(&format!(r#"//summary[normalize-space() = "{summary}"]"#)).await.click().await;
     }
 
     pub async fn picture_of(&self, xpath: &str) -> Vec<u8> {
         self.resize(800, 1200).await;
-        self.find(xpath).await.screenshot().await.unwrap()
-    }
-
-    async fn ask_driver(&self, route: &str, body: Option<Value>) -> Value {
-        let (client, url) =
-            (super::http_client().build().unwrap(), format!("{}/{route}", self.session_url));
-        let request = body.map_or(client.get(&url), |body| client.post(&url).json(&body));
-        let mut reply = super::Reply::from_network(request.send().await.unwrap()).await.unwrap();
-        assert_eq!(reply.status, 200, "{}", reply.text);
-        reply.json["value"].take()
+        self.find(xpath).await.screenshot().await
     }
 
     async fn devtools(&self, command: &str, params: Value) {
-        self.ask_driver("goog/cdp/execute", Some(json!({ "cmd": command, "params": params })))
-            .await;
+        self.client.post("goog/cdp/execute", json!({ "cmd": command, "params": params })).await;
     }
 
     /// The value of a JavaScript expression. It works with the page's own scripts off too.
     pub async fn evaluate(&self, expression: &str) -> Value {
-        self.client.execute(&format!("return {expression}"), Vec::new()).await.unwrap()
+        self.run_script(&format!("return {expression}")).await
+    }
+
+    async fn run_script(&self, script: &str) -> Value {
+        self.client.post("execute/sync", json!({ "script": script, "args": [] })).await
     }
 
     pub async fn is_in_view(&self, selector: &str) -> bool {
@@ -247,12 +222,12 @@ impl Browser {
             "protocol": "ctap2", "transport": "internal", "hasResidentKey": true,
             "hasUserVerification": true, "isUserVerified": true,
         });
-        self.ask_driver("webauthn/authenticator", Some(kind)).await.as_str().unwrap().into()
+        self.client.post("webauthn/authenticator", kind).await.as_str().unwrap().into()
     }
 
     pub async fn passkeys_on(&self, authenticator: &str) -> usize {
         let route = format!("webauthn/authenticator/{authenticator}/credentials");
-        self.ask_driver(&route, None).await.as_array().unwrap().len()
+        self.client.get(&route).await.as_array().unwrap().len()
     }
 
     /// As in an older browser.
@@ -276,17 +251,20 @@ impl Browser {
             ...violations.flatMap((rule) => rule.nodes.map((node) => `${rule.id}: ${node.html}`)),
             ...(document.documentElement.scrollWidth > innerWidth ? ['it scrolls sideways'] : [])]))";
         let axe = std::fs::read_to_string(std::env::var("TEST_AXE_CORE").unwrap()).unwrap();
-        self.client.execute(&axe, Vec::new()).await.unwrap();
+        self.run_script(&axe).await;
         for (width, scheme) in [(360, "light"), (360, "dark"), (1280, "dark"), (1280, "light")] {
             self.resize(width, 1100).await;
             let features =
                 json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] });
             self.devtools("Emulation.setEmulatedMedia", features).await;
             if let Ok(folder) = std::env::var("TEST_SCREENSHOTS") {
-                let picture = self.client.screenshot().await.unwrap();
+                let picture = self.client.screenshot().await;
                 std::fs::write(format!("{folder}/{name}-{width}-{scheme}.png"), picture).unwrap();
             }
-            let found = self.client.execute_async(RUN, vec![options.clone()]).await.unwrap();
+            let found = self
+                .client
+                .post("execute/async", json!({ "script": RUN, "args": [options] }))
+                .await;
             assert_eq!(found, json!([]), "{name}, {width} wide, {scheme}");
         }
     }

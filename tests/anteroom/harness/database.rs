@@ -2,10 +2,10 @@
 
 use sha2::{Digest, Sha256};
 use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Row};
 use tempfile::TempDir;
 
-use super::{Bouncer, assert_lacks, holding};
+use super::{Bouncer, Psql, assert_lacks, holding};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {
@@ -19,7 +19,7 @@ pub struct Database {
     /// With `TEST_THROUGH_PGBOUNCER`, what Anteroom reaches it through.
     bouncer: Option<Bouncer>,
     /// Kept, since signing in to PostgreSQL takes longer than most tests.
-    postgres: tokio::sync::Mutex<Option<PgConnection>>,
+    postgres: tokio::sync::OnceCell<Psql>,
     _folder: TempDir,
 }
 
@@ -62,41 +62,20 @@ impl Database {
 
     /// Runs any SQL, and returns each row as its cells with `|` between.
     pub async fn rows(&self, sql: &str) -> Vec<String> {
-        macro_rules! run {
-            ($connection:expr) => {{
-                let rows =
-                    sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all($connection).await.expect(sql);
-                let cells = |row| {
-                    (0..Row::len(row)).map(move |at| cell(Row::try_get_raw(row, at).unwrap()))
-                };
-                rows.iter().map(|row| cells(row).collect::<Vec<_>>().join("|")).collect()
-            }};
+        if self.engine == Engine::Postgres {
+            return self.postgres.get_or_init(|| Psql::connect(&self.url)).await.rows(sql).await;
         }
-        match self.engine {
-            Engine::Sqlite => {
-                fn cell(value: sqlx::sqlite::SqliteValueRef) -> String {
-                    let bytes =
-                        <Option<Vec<u8>> as sqlx::Decode<sqlx::Sqlite>>::decode(value).unwrap();
-                    String::from_utf8_lossy(&bytes.unwrap_or_default()).into()
-                }
-                let options =
-                    SqliteConnectOptions::new().filename(self.path()).create_if_missing(true);
-                let mut connection = options.connect().await.unwrap();
-                let rows = run!(&mut connection);
-                connection.close().await.unwrap();
-                rows
-            }
-            Engine::Postgres => {
-                fn cell(value: sqlx::postgres::PgValueRef) -> String {
-                    value.as_str().unwrap_or_default().into()
-                }
-                let mut kept = self.postgres.lock().await;
-                if kept.is_none() {
-                    *kept = Some(PgConnection::connect(&self.url).await.unwrap());
-                }
-                run!(kept.as_mut().unwrap())
-            }
-        }
+        let cell = |value: sqlx::sqlite::SqliteValueRef| {
+            let bytes = <Option<Vec<u8>> as sqlx::Decode<sqlx::Sqlite>>::decode(value).unwrap();
+            String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()
+        };
+        let options = SqliteConnectOptions::new().filename(self.path()).create_if_missing(true);
+        let mut connection = options.connect().await.unwrap();
+        let rows = sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut connection).await.expect(sql);
+        connection.close().await.unwrap();
+        Vec::from_iter(rows.iter().map(|row| {
+            Vec::from_iter((0..row.len()).map(|at| cell(row.try_get_raw(at).unwrap()))).join("|")
+        }))
     }
 
     /// `what` is a table, with any `WHERE`.

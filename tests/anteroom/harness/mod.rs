@@ -15,6 +15,7 @@ mod portal;
 mod postgres;
 pub mod process;
 mod provider;
+mod psql;
 mod receiver;
 mod relay;
 mod reply;
@@ -23,6 +24,8 @@ pub mod saml;
 mod slapd;
 mod smtp;
 pub mod tls;
+#[cfg(unix)]
+mod webdriver;
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -40,6 +43,7 @@ pub use portal::{Config, Portal, Proxy};
 pub use postgres::{Bouncer, Cluster};
 pub use process::{Server, Site};
 pub use provider::{CLIENT_SECRET, Habit, Provider};
+pub use psql::Psql;
 pub use receiver::{Receiver, WEBHOOK_SECRET};
 pub use relay::{Network, Relay};
 pub use reply::Reply;

@@ -14,8 +14,8 @@ async fn stuck_lists_hold_up_nothing_else_and_are_cancelled() {
         app.add_admin(&format!("admin{number}")).await;
         admins.push(app.session_of(&format!("admin{number}")).await);
     }
-    let mut holder = sqlx::PgConnection::connect(&app.store.url).await.unwrap();
-    sqlx::raw_sql("BEGIN; LOCK TABLE outbox").execute(&mut holder).await.unwrap();
+    let holder = Psql::connect(&app.store.url).await;
+    holder.rows("BEGIN; LOCK TABLE outbox").await;
     let waiting = async || {
         app.store.count("pg_locks WHERE NOT granted AND relation = 'outbox'::regclass").await
     };

@@ -2,8 +2,6 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use sqlx::Connection;
-
 use crate::harness::*;
 use crate::transfer::import::import;
 
@@ -96,16 +94,15 @@ async fn behind<T>(
     waiter: impl Future<Output = T>,
     meanwhile: impl AsyncFnOnce(),
 ) -> T {
-    let mut holder = sqlx::PgConnection::connect(&app.store.url).await.unwrap();
-    sqlx::raw_sql("BEGIN").execute(&mut holder).await.unwrap();
-    sqlx::raw_sql(sql).execute(&mut holder).await.unwrap();
-    let pid: i32 =
-        sqlx::query_scalar("SELECT pg_backend_pid()").fetch_one(&mut holder).await.unwrap();
+    let holder = Psql::connect(&app.store.url).await;
+    holder.rows("BEGIN").await;
+    holder.rows(sql).await;
+    let pid = holder.rows("SELECT pg_backend_pid()").await.remove(0);
     let held_up = format!("pg_stat_activity WHERE {pid} = ANY(pg_blocking_pids(pid))");
     let release = async {
         eventually("it waits", async || app.store.count(&held_up).await > 0).await;
         meanwhile().await;
-        sqlx::raw_sql("COMMIT").execute(&mut holder).await.unwrap();
+        holder.rows("COMMIT").await;
     };
     tokio::join!(waiter, release).0
 }
