@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 
 use serde::Serialize;
+use smallvec::SmallVec;
 use utoipa::ToSchema;
 
 use super::Authentication;
@@ -73,7 +74,11 @@ impl Identity {
     }
 }
 
+/// What a check reads comes first and in this order, so that it lies in adjacent cache lines.
+#[repr(C)]
 pub struct Session {
+    pub expires_at: Time,
+    pub memo: Memo,
     pub hash: TokenHash,
     pub id: SessionId,
     pub user: Uid,
@@ -84,8 +89,6 @@ pub struct Session {
     pub traits: Traits,
     pub authentication: Authentication,
     pub began_at: Time,
-    pub expires_at: Time,
-    pub memo: Memo,
 }
 
 impl From<&Session> for UserRef {
@@ -116,5 +119,5 @@ pub struct Memo {
     /// The generation of the SSO connections under which the policy admitted it. 0 is none.
     pub admitted_under: AtomicU64,
     /// The values of the headers for a proxy, one on each line.
-    pub for_proxy: OnceLock<Box<str>>,
+    pub for_proxy: OnceLock<SmallVec<[u8; 96]>>,
 }

@@ -31,7 +31,7 @@ fn value(identity: &Identity, field: &Field) -> Option<String> {
 }
 
 /// In the order of the headers. A line break in a value is escaped with the other control characters.
-fn lines(settings: &ProxySettings, identity: &Identity) -> Box<str> {
+fn lines(settings: &ProxySettings, identity: &Identity) -> Vec<u8> {
     let values = settings.headers.iter().map(|(_, field)| {
         let value = value(identity, field).filter(|it| !it.trim().is_empty());
         utf8_percent_encode(value.as_deref().unwrap_or(ABSENT), ESCAPED).to_string()
@@ -42,10 +42,9 @@ fn lines(settings: &ProxySettings, identity: &Identity) -> Box<str> {
 /// It takes the request's headers only for their memory.
 pub fn headers(settings: &ProxySettings, session: &Session, mut headers: HeaderMap) -> HeaderMap {
     headers.clear();
-    let lines = session.memo.for_proxy.get_or_init(|| lines(settings, &session.identity));
-    for ((name, _), value) in
-        settings.headers.iter().zip(lines.as_bytes().split(|byte| *byte == b'\n'))
-    {
+    let lines =
+        session.memo.for_proxy.get_or_init(|| lines(settings, &session.identity)[..].into());
+    for ((name, _), value) in settings.headers.iter().zip(lines.split(|byte| *byte == b'\n')) {
         headers.insert(
             name,
             HeaderValue::from_bytes(value).unwrap_or(HeaderValue::from_static(ABSENT)),
