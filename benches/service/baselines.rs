@@ -6,8 +6,12 @@ use std::time::{Duration, Instant};
 use argon2::PasswordHasher;
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use axum::routing::get;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use sha1::{Digest, Sha1};
 
-use crate::harness::{PASSWORD, Server, json};
+use crate::harness::process::Process;
+use crate::harness::{PASSWORD, Server, eventually, free_port, json};
 use crate::wrk::Load;
 
 /// `/headers` checks nothing either, but its reply is as long as that to a session check.
@@ -95,4 +99,48 @@ pub async fn peer_loads(peer: &url::Url, client: &reqwest::Client) -> [(String, 
             Load::new([(format!("Cookie: {cookie}"), String::new())], "@example.com"),
         ),
     ]
+}
+
+/// With its sessions in cookies, which is its fastest mode.
+pub struct OAuth2Proxy {
+    pub check_url: String,
+    pub checks: Load,
+    _process: Process,
+}
+
+impl OAuth2Proxy {
+    pub async fn start(client: &reqwest::Client) -> Self {
+        let users = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&users, format!("ada:{{SHA}}{}", STANDARD.encode(Sha1::digest(PASSWORD))))
+            .unwrap();
+        let address = format!("127.0.0.1:{}", free_port());
+        let mut command = Command::new("oauth2-proxy");
+        // It insists on an IdP, which it never asks here.
+        for url in ["oidc-issuer-url", "login-url", "redeem-url", "oidc-jwks-url"] {
+            command.arg(format!("--{url}=http://127.0.0.1:1/"));
+        }
+        command
+            .args([
+                "--provider=oidc",
+                "--skip-oidc-discovery",
+                "--client-id=a",
+                "--client-secret=b",
+            ])
+            .args(["--cookie-secret=sixteen byte key", "--cookie-secure=false", "--email-domain=*"])
+            .args(["--set-xauthrequest", "--request-logging=false", "--auth-logging=false"])
+            .args(["--http-address", &address, "--htpasswd-file"])
+            .arg(users.path());
+        let (process, url) = (Process::spawn(command), format!("http://{address}"));
+        eventually("oauth2-proxy", async || client.get(format!("{url}/ping")).send().await.is_ok())
+            .await;
+        let sign_in = client.post(format!("{url}/oauth2/sign_in"));
+        let reply = sign_in.form(&[("username", "ada"), ("password", PASSWORD)]).send().await;
+        let headers = reply.unwrap().headers().clone();
+        let cookie = headers["set-cookie"].to_str().unwrap().split(';').next().unwrap();
+        Self {
+            check_url: format!("{url}/oauth2/auth"),
+            checks: Load::new([(format!("Cookie: {cookie}"), String::new())], ""),
+            _process: process,
+        }
+    }
 }

@@ -31,6 +31,26 @@ const FEATURES: &str = "second_factor.methods = ['totp']
     email_domains = ['other.example']
     required = true";
 
+/// The rest of what a site can turn on. `throughput` and `flood` have it, and other parts measure these one by one.
+const MORE_FEATURES: [&str; 2] = [
+    "session.own_ship_to = true
+    registration.enabled = true
+    company.can_restrict_ship_tos = true
+    admin.roles.Internal_HelpDesk = ['users:support']
+    ",
+    "
+    [[oidc.clients]]
+    id = 'shop'
+    secret = 'a client secret for the benchmark'
+    redirect_uris = ['https://shop.example/callback']
+    backchannel_logout_uri = 'http://127.0.0.1:1/logout'
+    [[webhooks]]
+    id = 'crm'
+    url = 'http://127.0.0.1:1/hook'
+    secret = 'whsec_dGhlIHRlc3RzJyBvd24ga2V5LCAzMiBieXRlcyBsb24='
+    events = ['user.*']",
+];
+
 pub struct Fixture {
     pub site: Site,
     pub logins: Load,
@@ -61,6 +81,15 @@ pub fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String
 impl Fixture {
     pub async fn new(engine: Engine, users: usize, sessions: usize, blocks: usize) -> Self {
         Self::made_by(env!("CARGO_BIN_EXE_anteroom"), engine, users, sessions, blocks).await
+    }
+
+    /// Each user has a session.
+    pub async fn with_every_feature(engine: Engine, users: usize) -> Self {
+        let (fixture, [keys, tables]) = (Self::new(engine, users, users, 0).await, MORE_FEATURES);
+        let usual = std::fs::read_to_string(fixture.site.path("anteroom.toml")).unwrap();
+        fixture.site.write("anteroom.toml", [keys, &usual, tables].concat());
+        fixture.site.run("oidc rotate-key");
+        fixture
     }
 
     pub async fn made_by(

@@ -12,7 +12,7 @@ const SESSIONS: usize = 10_000;
 const HASH_BUFFER_MIB: f64 = 19.0;
 
 pub async fn measure(options: &Options, engine: Engine) {
-    let fixture = Fixture::new(engine, SESSIONS, SESSIONS, 0).await;
+    let fixture = Fixture::with_every_feature(engine, SESSIONS).await;
     let mut starts = Series::default();
     for _ in 0..options.rounds {
         starts.0.push(millis_to_first_answer(&fixture).await);

@@ -18,8 +18,10 @@ mod network;
 mod oidc;
 mod probe;
 mod scale;
+mod slow_disk;
 mod soak;
 mod throughput;
+mod upgrade;
 mod webhooks;
 mod wrk;
 
@@ -28,7 +30,11 @@ use harness::Engine;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
+    /// It needs oauth2-proxy.
     Throughput,
+    /// It needs strace, and runs only on SQLite.
+    SlowDisk,
+    Upgrade,
     Headers,
     Flood,
     Scale,
@@ -88,6 +94,12 @@ async fn main() {
         println!("\n{engine:?}");
         if wanted(Part::Throughput) {
             throughput::measure(options, engine).await;
+        }
+        if wanted(Part::SlowDisk) && engine == Engine::Sqlite {
+            slow_disk::measure(options).await;
+        }
+        if wanted(Part::Upgrade) {
+            upgrade::measure(engine).await;
         }
         if wanted(Part::Headers) {
             headers::measure(options, engine).await;
