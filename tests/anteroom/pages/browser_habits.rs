@@ -62,7 +62,7 @@ async fn the_script_ignores_a_second_click_shows_a_password_and_keeps_the_fragme
 
     browser.open(&wanted).await;
     for (button, readable) in [("Show", true), ("Hide", false)] {
-        browser.fill(&[("Password", "typed")], button).await.click().await.unwrap();
+        browser.fill(&[("Password", "typed")], button).await.click().await;
         assert_eq!(browser.is_readable("Password").await, readable);
     }
     browser.submit_twice(&[("User ID", "ada"), ("Password", "wrong")], "Sign in").await;

@@ -86,7 +86,7 @@ async fn the_script_passes_a_typed_id_on_and_says_why_a_passkey_failed() {
     // The server sees a command's change a moment later, so the button is pressed until then.
     let fails_with = async |text: &str| {
         eventually(text, async || {
-            browser.fill(&[], "Add a passkey").await.click().await.unwrap();
+            browser.fill(&[], "Add a passkey").await.click().await;
             browser.evaluate("new Promise((done) => setTimeout(done, 200))").await;
             browser.text().await.contains(text)
         })
