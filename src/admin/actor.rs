@@ -7,7 +7,7 @@ use crate::app::App;
 use crate::authn::{Identity, Session};
 use crate::model::error::{Error, Result};
 use crate::model::{
-    ApiKey, AuditEntry, Caller, Code, Permission, Permissions, User, UserId, UserKey, UserRef,
+    ApiKey, AuditEntry, Caller, Code, Permission, Permissions, User, UserId, UserRef,
 };
 use crate::store::Db;
 use crate::texts::Phrase;
@@ -110,14 +110,7 @@ impl Actor {
 
     /// Whether they may give the type, and change a user who has it.
     pub fn may_manage(&self, app: &App, role: &str) -> bool {
-        // An application may split `Remote-Role` at commas, and overlook invisible characters.
-        let reads_as_privileged = |part: &str| {
-            let read = User::parse_role(UserKey::of(part).as_read().as_str());
-            read.is_ok_and(|it| app.settings.people.is_privileged(&it))
-        };
-        !self.is_limited()
-            || !(app.settings.people.is_privileged(role)
-                || role.split(',').any(reads_as_privileged))
+        !self.is_limited() || !app.settings.people.reads_as_privileged(role)
     }
 
     /// For a user's type both before and after a change.

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::report::Report;
 use crate::admin::Actor;
 use crate::admin::requests::{self, Approval};
-use crate::admin::warnings::{self, Warned};
+use crate::admin::warnings;
 use crate::app::App;
 use crate::model::error::Result;
 use crate::model::{AddressNumber, text};
@@ -63,9 +63,9 @@ impl Command {
                     ship_tos: ship_to,
                     web_account_id: account,
                 };
-                let user = requests::approve(app, actor, &id, &given).await?;
-                let done = format!("{} is invited.", text::printable(user.user_id.as_str()));
-                Report::warned(&Warned::new(user, warnings::of_mail(app)), done)
+                let user = warnings::users::approve(app, actor, &id, &given).await?;
+                let done = format!("{} is invited.", text::printable(user.reply.user_id.as_str()));
+                Report::warned(&user, done)
             }
             Self::Reject { id } => {
                 requests::reject(app, actor, &id).await?;

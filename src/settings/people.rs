@@ -2,7 +2,7 @@
 
 use super::admin_roles::AdminRoles;
 use super::reader::Reader;
-use crate::model::{ADMIN_ROLE, AccountId, Permissions, Roles, User};
+use crate::model::{ADMIN_ROLE, AccountId, DEFAULT_ROLE, Permissions, Roles, User, UserKey};
 
 pub struct PeopleSettings {
     /// Those who may act for any customer account.
@@ -43,6 +43,17 @@ impl PeopleSettings {
     /// Whether the type can reach other companies. Its user's account does not matter, since that can change.
     pub fn is_privileged(&self, role: &str) -> bool {
         self.is_an_admins(role) || self.any_account.has(role)
+    }
+
+    /// Or could pass for such a type: an application may split `Remote-Role` at commas, and overlook invisible characters.
+    pub fn reads_as_privileged(&self, role: &str) -> bool {
+        let read = |part: &str| User::parse_role(UserKey::of(part).as_read().as_str());
+        self.is_privileged(role) || role.split(',').flat_map(read).any(|it| self.is_privileged(&it))
+    }
+
+    /// The type of an approved requester, if the approver names none.
+    pub fn usual_type(&self) -> &str {
+        self.assignable.0.first().map_or(DEFAULT_ROLE, String::as_str)
     }
 
     /// `Internal_Admin`, or a type in `admin.roles`.

@@ -13,9 +13,7 @@ use crate::app::App;
 use crate::erp::{AccountAnswer, AddressAnswer, ErpError};
 use crate::login::ErpAnswers;
 use crate::model::error::{Error, Result};
-use crate::model::{
-    Account, AccountId, AddressNumber, Code, DEFAULT_ROLE, Restriction, User, UserKey,
-};
+use crate::model::{Account, AccountId, AddressNumber, Code, Restriction, User, UserKey};
 use crate::store::{Db, Tx};
 use crate::users::{Source, access_requests, provision};
 
@@ -94,7 +92,7 @@ pub async fn approve(app: &App, actor: &Actor, id: &str, given: &Approval) -> Re
     let request = access_requests::load(app, &mut app.store.read(), id).await?;
     let (number, allowed) =
         (request.erp_address_number, checked_ship_tos(given.ship_tos.as_deref())?);
-    let usual = app.settings.people.assignable.0.first().map_or(DEFAULT_ROLE, String::as_str);
+    let usual = app.settings.people.usual_type();
     let role = User::parse_role(filled(&given.authorization_type).unwrap_or(usual))
         .map_err(Error::rule)?;
     actor.refuse_escalation(app, &role)?;

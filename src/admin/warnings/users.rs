@@ -2,6 +2,7 @@
 
 use super::{Warned, of_mail};
 use crate::admin::Operation;
+use crate::admin::requests::{self, Approval};
 use crate::admin::users::{self, Profile, ShipToEdit, UserChange, UserView};
 use crate::admin::{Actor, accounts};
 use crate::app::App;
@@ -177,4 +178,24 @@ pub async fn invite(
     let user = users::invite(app, actor, user_id, profile).await?;
     let after = after_mailing(app, actor, &user).await?;
     Ok(Warned::new(user, [before, after].concat()))
+}
+
+/// For the type that an access request is approved with.
+pub fn of_approval(app: &App, role: &str) -> Option<String> {
+    app.settings.people.reads_as_privileged(role).then(|| {
+        format!(
+            "The type {role} reaches other companies, and this person came through the public form."
+        )
+    })
+}
+
+pub async fn approve(
+    app: &App,
+    actor: &Actor,
+    id: &str,
+    given: &Approval,
+) -> Result<Warned<UserView>> {
+    let user = requests::approve(app, actor, id, given).await?;
+    let warnings = of_approval(app, &user.authorization_type).into_iter().chain(of_mail(app));
+    Ok(Warned::new(user, warnings))
 }

@@ -249,8 +249,13 @@ impl Console {
     fn types(&self) -> Vec<String> {
         let people = &self.screen.settings.people;
         let usual = Roles(vec![DEFAULT_ROLE.into(), ADMIN_ROLE.into()]);
-        let lists =
-            [&usual, &people.admin_roles.types(), &people.any_account, &people.company_admins];
+        let lists = [
+            &usual,
+            &people.admin_roles.types(),
+            &people.any_account,
+            &people.company_admins,
+            &people.assignable,
+        ];
         BTreeSet::from_iter(lists.into_iter().flat_map(|it| it.0.clone())).into_iter().collect()
     }
 

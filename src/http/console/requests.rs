@@ -9,8 +9,8 @@ use crate::admin::{Operation, warnings};
 use crate::http::common::confirm::Halt;
 use crate::http::common::frame::Frame;
 use crate::http::common::request_form::{self, Decision, Picker, Verdict};
+use crate::model::Code;
 use crate::model::error::Result;
-use crate::model::{Code, DEFAULT_ROLE};
 use crate::store::Listed;
 use crate::texts::say;
 
@@ -56,8 +56,7 @@ async fn page(console: &Console, halt: Option<Halt>) -> Result<Response> {
         };
     let mut decision = Decision::of(&screen.posted)?;
     if decision.role.is_empty() {
-        decision.role =
-            screen.settings.people.assignable.0.first().map_or(DEFAULT_ROLE, String::as_str).into();
+        decision.role = screen.settings.people.usual_type().into();
     }
     let outage = has_erp_failed
         .then_some("The ERP did not answer, so only stored ship-tos are listed.".into());
@@ -82,12 +81,7 @@ async fn act(console: &Console) -> Result<&'static str, Halt> {
     if !typed.trim().is_empty() {
         web_account_id = Some(console.account_named(&typed, &mut warnings).await?);
     }
-    if screen.settings.people.is_privileged(decision.role.trim()) {
-        warnings.push(format!(
-            "The type {} reaches other companies, and this person came through the public form.",
-            decision.role
-        ));
-    }
+    warnings.extend(warnings::users::of_approval(screen, decision.role.trim()));
     console.confirm(warnings)?;
     let given = Approval {
         ship_tos: decision.restriction(),

@@ -225,3 +225,18 @@ async fn the_pages_search_ship_tos_ask_before_rejecting_and_survive_a_stale_tab(
     assert_has(console.confirm(&asked).await.message(), "is rejected");
     assert_has(console.open(&page.url).await.html, "no longer waiting");
 }
+
+#[tokio::test]
+async fn approving_with_a_privileged_type_warns_however_it_is_spelt() {
+    let (app, _) = site(Engine::Sqlite, &[]).await;
+    app.add_admin("root").await;
+    let (id, console) = (waiting(&app, NEW, 4200).await, Jar::signed_in(&app, "root").await);
+    let page = console.open(&format!("/admin/request?id={id}")).await;
+    assert_has(&page.html, "<option value=\"Buyer\">");
+    for role in ["internal_admin", "Customer,Internal_Admin"] {
+        let asked = console.press(&page, "Approve", &[("authorization_type", role)]).await;
+        assert_has(asked.message(), "came through the public form");
+    }
+    let approved = app.run(&format!("request approve {id} --type internal_admin")).await;
+    assert_has(approved["warnings"].to_string(), "came through the public form");
+}

@@ -37,10 +37,7 @@ pub async fn approve_request(
     Path(id): Path<String>,
     OptionalInput(body): OptionalInput<Approval>,
 ) -> Result<Json<Warned<UserView>>> {
-    Ok(Json(Warned::new(
-        requests::approve(&app, &actor, &id, &body).await?,
-        warnings::of_mail(&app),
-    )))
+    warnings::users::approve(&app, &actor, &id, &body).await.map(Json)
 }
 
 /// Reject an access request
