@@ -196,7 +196,7 @@ impl<'a> Company<'a> {
         if user.is_beyond_company_admins() {
             return Err(deactivated_by_another(&user));
         }
-        if user.site_ship_tos().is_some() {
+        if !reach.may_withdraw(&user) {
             return Err(Error::refused(Code::NotAllowed, say("problem-out-of-reach")));
         }
         let entry = identity::withdraw(self.app, &reach.actor, &mut tx, &user).await?;

@@ -83,6 +83,11 @@ impl<'a> Reach<'a> {
                 || people.company_admins.has(&colleague.role))
     }
 
+    /// Withdrawing and inviting anew would undo a restriction that the site has set.
+    pub fn may_withdraw(&self, invitee: &User) -> bool {
+        invitee.site_ship_tos().is_none()
+    }
+
     pub fn sees_ship_to(&self, number: &AddressNumber) -> bool {
         self.ship_tos.as_ref().is_none_or(|own| own.contains(number))
     }

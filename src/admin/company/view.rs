@@ -41,6 +41,8 @@ pub struct Colleague {
     pub created_at: Option<Time>,
     #[serde(skip)]
     pub uid: Uid,
+    #[serde(skip)]
+    pub can_be_withdrawn: bool,
 }
 
 /// A company admin can lift the first two.
@@ -66,6 +68,7 @@ impl Colleague {
             created_at: user.created_at,
             uid: user.uid,
             can_be_changed: reach.may_change(&user),
+            can_be_withdrawn: reach.may_withdraw(&user),
             can_be_restricted: reach.may_restrict(&user),
             allowed_ship_tos: user
                 .allowed_ship_tos()

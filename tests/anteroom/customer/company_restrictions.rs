@@ -138,3 +138,16 @@ async fn only_admins_who_can_unlock_a_colleague_are_mailed(engine: Engine) {
         assert_eq!(mails.iter().any(|it| it.to.contains(admin)), is_mailed, "{admin}");
     }
 }
+
+#[tokio::test]
+async fn an_invitee_whom_the_site_restricted_can_be_deactivated_on_the_page() {
+    let (app, boss) = with_boss(Engine::Sqlite).await;
+    app.post("/v1/company/users", json!({ "user_id": "bo", "email": "bo@example.com" }))
+        .bearer(&boss)
+        .await;
+    let browser = Jar::signed_in(&app, "boss").await;
+    assert_has(browser.open("/company?q=bo@").await.html, "value=\"withdraw\"");
+    app.run("user restrict bo 4212").await;
+    let page = browser.open("/company?q=bo@").await.html;
+    assert_lacks(holding(page, "Deactivate: bo"), "value=\"withdraw\"");
+}
