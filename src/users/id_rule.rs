@@ -21,7 +21,8 @@ impl IdRule {
             Self::Unused => tx.user_by_id(&user.key).await?.is_none_or(|it| it.uid == user.uid),
             Self::NeverAnothers { is_in_directory } => {
                 // A proxy's `-` stands for nobody, and clients take dots out of a path.
-                let is_unfit = matches!(user.id.as_str(), "-" | "." | "..");
+                let is_unfit =
+                    matches!(user.id.as_str(), "-" | "." | "..") || user.id.is_pseudonym();
                 !(tx.is_id_anothers(user, Picker::Person).await? || is_in_directory || is_unfit)
             }
         })

@@ -93,11 +93,11 @@ async fn claim_id(app: &App, tx: &mut Tx, source: Source<'_>, user: &mut User) -
         Source::Admin { rule, .. } | Source::Invitation { rule, .. } => rule.claim(tx, user).await,
         Source::Ldap => IdRule::Unused.claim(tx, user).await,
         Source::CompanyInvitation { is_in_directory, .. } => {
-            Ok(claim_for_company(tx, user, is_in_directory).await? && !is_jit_elsewhere(app, user))
+            Ok(claim_for_company(tx, user, is_in_directory).await?
+                && !is_provisioned_elsewhere(app, tx, user).await?)
         }
-        Source::ErpContact => {
-            Ok(claim_for_company(tx, user, false).await? && !is_jit_elsewhere(app, user))
-        }
+        Source::ErpContact => Ok(claim_for_company(tx, user, false).await?
+            && !is_provisioned_elsewhere(app, tx, user).await?),
         Source::Scim { is_in_directory, .. } => {
             require_account(tx, user).await?;
             claim_for_company(tx, user, is_in_directory).await
@@ -111,11 +111,17 @@ async fn claim_id(app: &App, tx: &mut Tx, source: Source<'_>, user: &mut User) -
     }
 }
 
-/// Whether another account's connection would create a user with this id.
-fn is_jit_elsewhere(app: &App, user: &User) -> bool {
+/// Whether another account's connection would create a user with this id, at a first login or by SCIM.
+async fn is_provisioned_elsewhere(app: &App, tx: &mut Tx, user: &User) -> Result<bool> {
     let sso = app.sso.current();
-    let mut connections = sso.of_email(user.key.as_read().as_str());
-    connections.any(|it| it.create_users && !it.serves(user.account_id.as_ref()))
+    let mut connections = Vec::from_iter(sso.of_email(user.key.as_read().as_str()));
+    connections.retain(|it| !it.serves(user.account_id.as_ref()));
+    for connection in connections {
+        if connection.create_users || tx.scim_token_of(connection).await?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether a company may pick this user's id, for a new user or a rename.

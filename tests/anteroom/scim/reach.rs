@@ -259,3 +259,18 @@ async fn a_domain_that_the_settings_have_taken_is_no_longer_the_stored_connectio
         .await;
     assert_error(&reply, 400, Some("invalidValue"));
 }
+
+#[tokio::test]
+async fn another_company_cannot_take_an_id_that_scim_would_give() {
+    let sync = Sync::new(Engine::Sqlite, &[crate::users::company::COMPANIES]).await;
+    sync.add_user("rival", &sync.add_customer("other", 4100).await, "Customer_Admin").await;
+    let rival = sync.session_of("rival").await;
+    let invite = |id: &str| {
+        sync.post("/v1/company/users", json!({ "user_id": id, "email": "me@rival.example" }))
+            .bearer(&rival)
+    };
+    invite("ceo@north.example").await.is(409, "108");
+    invite("erased-3f9c0a17b2d4").await.is(409, "108");
+    sync.run("connection revoke-scim-token north").await;
+    invite("ceo@north.example").await.is(201, "Active");
+}
