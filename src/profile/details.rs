@@ -27,10 +27,11 @@ pub struct OwnDetails {
 
 /// Whether LDAP, SCIM or required SSO is the source of their name and email address.
 pub(super) async fn is_managed(app: &App, db: &mut Db, user: &User) -> Result<bool> {
-    let sso = app.sso.current();
+    let (sso, account) = (app.sso.current(), user.account_id.as_ref());
+    let still_provisions = |id: String| sso.get(&id).is_some_and(|it| it.serves(account));
     Ok(user.is_ldap()
-        || sso.required_for(&user.role, user.account_id.as_ref()).is_some()
-        || db.scim_record(user.uid).await?.connection.is_some_and(|id| sso.get(&id).is_some()))
+        || sso.required_for(&user.role, account).is_some()
+        || db.scim_record(user.uid).await?.connection.is_some_and(still_provisions))
 }
 
 pub(super) fn managed() -> Error {

@@ -148,6 +148,7 @@ pub async fn remove(app: &App, actor: &Actor, id: &str) -> Result<()> {
     if !is_hidden {
         tx.forget_connection(id).await?;
         tx.end_sessions_of_connection(id).await?;
+        tx.disown_scim_users(id).await?;
     }
     let changes = Changes::between(&serde_json::json!(ConnectionFields::of(&connection)), None);
     let entry = actor.entry(app, "connection.remove", None).changing(changes);

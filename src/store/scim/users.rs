@@ -94,6 +94,13 @@ impl Db {
 }
 
 impl Tx {
+    /// So that a later connection with that id cannot link them. End the sessions first, as SCIM does.
+    pub async fn disown_scim_users(&mut self, connection: &str) -> Result<()> {
+        sql!("UPDATE scim_users SET connection = NULL WHERE connection = $1", connection)
+            .execute(self)
+            .await
+    }
+
     /// The caller holds the user's lock.
     pub async fn save_scim_record(&mut self, user: Uid, record: &mut ScimRecord) -> Result<()> {
         const COLUMNS: &str = "user_uid, connection, external_id, display_name, formatted_name, given_name, \

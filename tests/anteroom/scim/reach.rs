@@ -274,3 +274,21 @@ async fn another_company_cannot_take_an_id_that_scim_would_give() {
     sync.run("connection revoke-scim-token north").await;
     invite("ceo@north.example").await.is(201, "Active");
 }
+
+#[tokio::test]
+async fn a_user_is_no_longer_scims_after_a_move_or_the_connections_removal() {
+    let sync = Sync::new(Engine::Sqlite, &[]).await;
+    let rename = async || {
+        let call = sync.request("PATCH", "/v1/profile").json(json!({ "name": "Ada" }));
+        call.bearer(&sync.session_of("ada").await).await.status
+    };
+    sync.set(&sync.path_of("ada").await, "externalId", "7").await;
+    assert_eq!(rename().await, 409);
+    sync.run(&format!("user edit ada --account {}", sync.add_customer("other", 4100).await)).await;
+    assert!(rename().await < 300);
+
+    sync.create("kim").await;
+    sync.run("connection remove north").await;
+    sync.scene.add("north", json!({})).await;
+    assert_eq!(sync.scene.login("kim").await.who().await, "");
+}
