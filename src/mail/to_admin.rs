@@ -90,20 +90,20 @@ pub fn refused_secret(settings: &Settings, connection: &SsoConnection, cause: &s
 }
 
 /// `what` completes "The SSO connection … ", and `lines` are the fields that changed.
+/// It does not name the admin, since erasing them would not find this mail.
 pub fn connection_changed(
     settings: &Settings,
     connection: &SsoConnection,
     what: &str,
-    actor: &str,
     lines: &[String],
 ) -> Mail {
     let (id, page) = (&connection.id, settings.server.public_url.join(&connection.console_route()));
     let lines =
         String::from_iter(lines.iter().map(|it| text::shortened(&text::printable(it)) + "\n"));
     let body = format!(
-        "The SSO connection {id} {what}. This was done by {actor}.\n\n{lines}\n\
+        "The SSO connection {id} {what}.\n\n{lines}\n\
          Whoever controls a connection can sign in as the users of its accounts.\n\
-         If you did not expect this change, check the connection and the audit trail:\n{page}"
+         If you did not expect this change, check the connection. The audit trail says who made the change.\n{page}"
     );
     mail(settings, None, &format!("the SSO connection {id} {what}"), body)
 }

@@ -172,7 +172,7 @@ impl Draft {
             self.refuse_conflicts(app, actor, &mut tx).await?;
             self.store(app, &mut tx, stored).await?;
             let entry = actor.entry(app, event, None).changing(self.changes());
-            commit(app, actor, tx, connection, entry, what).await?;
+            commit(app, tx, connection, entry, what).await?;
         }
         let (mut saved, mut costs) =
             (ConnectionDetail::load(app, &connection.id).await?, self.warnings(app));

@@ -62,15 +62,13 @@ fn refuse_escalation(app: &App, actor: &Actor, connection: &SsoConnection) -> Re
 /// Audits the change, mails the site's admin, and commits. `what` is for the mail.
 async fn commit(
     app: &App,
-    actor: &Actor,
     mut tx: Tx,
     connection: &SsoConnection,
     entry: AuditEntry,
     what: &str,
 ) -> Result<()> {
     let lines = entry.changes.in_words();
-    tx.queue(to_admin::connection_changed(&app.settings, connection, what, &actor.name, &lines))
-        .await?;
+    tx.queue(to_admin::connection_changed(&app.settings, connection, what, &lines)).await?;
     let entry = entry.for_account(&connection.account);
     tx.add_to_audit(&entry.detailing(Detail::Connection { id: connection.id.clone() }));
     Ok(tx.commit().await?)
@@ -152,7 +150,7 @@ pub async fn remove(app: &App, actor: &Actor, id: &str) -> Result<()> {
     }
     let changes = Changes::between(&serde_json::json!(ConnectionFields::of(&connection)), None);
     let entry = actor.entry(app, "connection.remove", None).changing(changes);
-    commit(app, actor, tx, &connection, entry, "was removed").await?;
+    commit(app, tx, &connection, entry, "was removed").await?;
     Ok(app.cache.confirm_now().await?)
 }
 

@@ -39,7 +39,7 @@ pub async fn create_scim_token(app: &App, actor: &Actor, id: &str) -> Result<Cre
     let entry = actor
         .entry(app, "connection.scim_token", None)
         .changing(Changes::default().and_secret("scim_token"));
-    commit(app, actor, tx, &connection, entry, "has a new SCIM token").await?;
+    commit(app, tx, &connection, entry, "has a new SCIM token").await?;
     Ok(CreatedScimToken {
         token: token.expose().into(),
         scim_url: app.settings.server.public_url.join(scim::BASE),
@@ -55,5 +55,5 @@ pub async fn revoke_scim_token(app: &App, actor: &Actor, id: &str) -> Result<()>
     let entry = actor
         .entry(app, "connection.revoke_scim_token", None)
         .changing(Changes::default().and_secret("scim_token"));
-    commit(app, actor, tx, &connection, entry, "no longer has a SCIM token").await
+    commit(app, tx, &connection, entry, "no longer has a SCIM token").await
 }

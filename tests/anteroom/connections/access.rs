@@ -61,3 +61,15 @@ async fn a_session_needs_a_recent_login_and_our_own_pages() {
     }
     assert_has(app.get("/admin/connection?id=north").bearer(&root).await.text, "sign in again");
 }
+
+#[tokio::test]
+async fn erasing_an_admin_leaves_their_id_in_no_mail_about_a_connection() {
+    let scene = Scene::new(Engine::Sqlite, &[]).await;
+    let app = &scene.app;
+    app.add_admin("zebedee").await;
+    let fields = scene.provider.fields("north", OWN, json!({}));
+    let call = app.post("/v1/admin/connections", fields);
+    assert_eq!(call.bearer(&app.session_of("zebedee").await).await.status, 201);
+    app.run("user delete zebedee").await;
+    assert_lacks(holding(app.store.dump().await, "north was added"), "zebedee");
+}
