@@ -257,6 +257,8 @@ pub async fn remove(app: &App, actor: &Actor, id: &str) -> Result<()> {
         Some("The account has users. Move or erase them first, or deactivate the account instead.")
     } else if has(UserFilter { granted: id.clone(), ..UserFilter::default() }).await? {
         Some("Users have a grant for the account. Revoke those first.")
+    } else if tx.api_keys().await?.iter().any(|it| it.accounts.contains(&account.id)) {
+        Some("An API key names the account. Revoke that first.")
     } else {
         sso.of_account(id.as_ref())
             .next()

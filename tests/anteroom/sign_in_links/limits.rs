@@ -75,3 +75,11 @@ async fn it_asks_for_a_factor_but_never_sets_one_up_or_trusts_a_browser() {
         "Confirm that it is you"
     );
 }
+
+#[tokio::test]
+async fn an_account_that_a_key_names_cannot_be_removed() {
+    let app = TestApp::start(Engine::Sqlite, &[]).await;
+    app.run("account add --erp-number 4100 --name Quarry").await;
+    app.key_with("sessions:create").await;
+    assert_has(app.refused(&format!("account remove {CUSTOMER}")).await, "An API key names");
+}
