@@ -263,6 +263,7 @@ address-number-and-bill-to = Nr. { $number }, Rechnung an { $bill-to }
 notice-password-changed = Ihr Passwort wurde geändert, und Ihre anderen Sitzungen sind beendet.
 notice-ship-to-changed = Ihre Standard-Lieferadresse wurde geändert.
 notice-ship-to-for-now = Diese Lieferadresse gilt, solange Sie in dieser Sitzung für dieses Konto handeln.
+notice-ship-to-for-session = Diese Lieferadresse gilt für den Rest dieser Sitzung.
 home-acting-default = Solange Sie für ein anderes Konto handeln, gilt Ihre Wahl nur für diese Sitzung.
 ship-to-title = Lieferadresse wählen
 ship-to-none = Es gibt keine Lieferadresse zur Auswahl.

@@ -267,6 +267,7 @@ address-number-and-bill-to = No. { $number }, billed to { $bill-to }
 notice-password-changed = Your password is changed, and your other sessions have ended.
 notice-ship-to-changed = Your default shipping address is changed.
 notice-ship-to-for-now = That shipping address is used while you act for this account in this session.
+notice-ship-to-for-session = That shipping address is used for the rest of this session.
 home-acting-default = While you act for another account, your choice lasts only for this session.
 ship-to-title = Choose a shipping address
 ship-to-none = There is no shipping address to choose.

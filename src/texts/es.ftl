@@ -267,6 +267,7 @@ address-number-and-bill-to = N.º { $number }, se factura a { $bill-to }
 notice-password-changed = Su contraseña se ha cambiado y sus otras sesiones han finalizado.
 notice-ship-to-changed = Su dirección de envío predeterminada se ha cambiado.
 notice-ship-to-for-now = Esa dirección de envío se usará mientras actúe por esta cuenta en esta sesión.
+notice-ship-to-for-session = Esa dirección de envío se usará durante el resto de esta sesión.
 home-acting-default = Mientras actúe por otra cuenta, su elección solo dura esta sesión.
 ship-to-title = Elija una dirección de envío
 ship-to-none = No hay ninguna dirección de envío para elegir.

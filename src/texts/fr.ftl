@@ -271,6 +271,7 @@ address-number-and-bill-to = N° { $number }, facturée à { $bill-to }
 notice-password-changed = Votre mot de passe a été changé et vos autres sessions sont fermées.
 notice-ship-to-changed = Votre adresse de livraison par défaut a été changée.
 notice-ship-to-for-now = Cette adresse de livraison est utilisée tant que vous agissez pour ce compte dans cette session.
+notice-ship-to-for-session = Cette adresse de livraison est utilisée jusqu’à la fin de cette session.
 home-acting-default = Tant que vous agissez pour un autre compte, votre choix ne vaut que pour cette session.
 ship-to-title = Choisir une adresse de livraison
 ship-to-none = Il n’y a aucune adresse de livraison à choisir.

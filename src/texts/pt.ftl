@@ -267,6 +267,7 @@ address-number-and-bill-to = Nº { $number }, faturado para { $bill-to }
 notice-password-changed = Sua senha foi alterada e suas outras sessões foram encerradas.
 notice-ship-to-changed = Seu endereço de entrega padrão foi alterado.
 notice-ship-to-for-now = Esse endereço de entrega será usado enquanto você agir por esta conta nesta sessão.
+notice-ship-to-for-session = Esse endereço de entrega será usado até o fim desta sessão.
 home-acting-default = Enquanto você age por outra conta, sua escolha vale só para esta sessão.
 ship-to-title = Escolha um endereço de entrega
 ship-to-none = Não há nenhum endereço de entrega para escolher.

@@ -17,10 +17,11 @@ use crate::profile::addresses;
 use crate::store::Listed;
 use crate::texts::{Phrase, say};
 
-const NOTICES: [(&str, Phrase); 3] = [
+const NOTICES: [(&str, Phrase); 4] = [
     ("password", say("notice-password-changed")),
     ("ship-to", say("notice-ship-to-changed")),
     ("ship-to-for-now", say("notice-ship-to-for-now")),
+    ("ship-to-for-session", say("notice-ship-to-for-session")),
 ];
 
 #[derive(Template)]

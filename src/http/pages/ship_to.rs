@@ -88,6 +88,9 @@ pub async fn submit(
     };
     match chosen.await {
         Ok(user) if user.is_acting() => Ok(frame.finish("/?notice=ship-to-for-now")),
+        Ok(_) if session.authentication.method.is_delegated() => {
+            Ok(frame.finish("/?notice=ship-to-for-session"))
+        }
         Ok(_) => Ok(frame.finish("/?notice=ship-to")),
         Err(error) => page(&visitor, &frame.showing(Some(error)), &paging, &uri).await,
     }

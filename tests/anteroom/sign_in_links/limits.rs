@@ -83,3 +83,12 @@ async fn an_account_that_a_key_names_cannot_be_removed() {
     app.key_with("sessions:create").await;
     assert_has(app.refused(&format!("account remove {CUSTOMER}")).await, "An API key names");
 }
+
+#[tokio::test]
+async fn choosing_a_ship_to_does_not_claim_to_change_the_default() {
+    let portal = Portal::start(Engine::Sqlite, &[]).await;
+    let (browser, _) = portal.buyer("ada", json!({})).await;
+    let call = portal.app.request("POST", "/ship-to").form(&[("ship_to", "4212")]);
+    let home = browser.open(browser.send(call).await.header("location")).await;
+    assert_has(home.message(), "for the rest of this session");
+}
