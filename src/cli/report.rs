@@ -35,7 +35,7 @@ impl Report {
     }
 
     pub fn remarking(self, remark: impl Into<String>) -> Self {
-        Self { remark: remark.into(), ..self }
+        Self { remark: self.remark + &remark.into(), ..self }
     }
 
     pub fn with_footnote(self, footnote: Option<String>) -> Self {

@@ -3,8 +3,11 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{commit, in_force, is_in_settings, refuse_escalation, require_change, unknown};
+use super::{
+    commit, in_force, is_in_settings, refuse_escalation, require_change, unknown, warnings,
+};
 use crate::admin::Actor;
+use crate::admin::warnings::Warned;
 use crate::app::App;
 use crate::model::error::{Error, Result};
 use crate::model::{Changes, Token};
@@ -32,7 +35,11 @@ async fn lock(app: &App, actor: &Actor, id: &str) -> Result<(Tx, SsoConnection)>
 }
 
 /// The token before stops working.
-pub async fn create_scim_token(app: &App, actor: &Actor, id: &str) -> Result<CreatedScimToken> {
+pub async fn create_scim_token(
+    app: &App,
+    actor: &Actor,
+    id: &str,
+) -> Result<Warned<CreatedScimToken>> {
     require_change(app, actor)?;
     let (token, (mut tx, connection)) = (Token::generate()?, lock(app, actor, id).await?);
     tx.save_scim_token(&connection, token.hash()).await?;
@@ -40,10 +47,11 @@ pub async fn create_scim_token(app: &App, actor: &Actor, id: &str) -> Result<Cre
         .entry(app, "connection.scim_token", None)
         .changing(Changes::default().and_secret("scim_token"));
     commit(app, tx, &connection, entry, "has a new SCIM token").await?;
-    Ok(CreatedScimToken {
+    let created = CreatedScimToken {
         token: token.expose().into(),
         scim_url: app.settings.server.public_url.join(scim::BASE),
-    })
+    };
+    Ok(Warned::new(created, warnings::of_scim(&connection)))
 }
 
 pub async fn revoke_scim_token(app: &App, actor: &Actor, id: &str) -> Result<()> {

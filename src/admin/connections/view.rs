@@ -165,6 +165,7 @@ impl ConnectionDetail {
         let stored = db.stored_connection(id).await?.filter(|_| !is_in_settings(app, id));
         let idp = in_force(app, id).await?;
         let token = db.scim_token_of(idp.connection()).await?;
+        let of_scim = warnings::of_scim(idp.connection()).filter(|_| token.is_some());
         let detail = Self {
             scim_url: app.settings.server.public_url.join(scim::BASE),
             scim_token_created_at: token.as_ref().map(|it| it.created_at),
@@ -173,6 +174,6 @@ impl ConnectionDetail {
             failures: db.sso_failures(id).await?,
             revision: stored.map(|it| it.revision),
         };
-        Ok(Warned::new(detail, warnings::of_state(app, &idp)))
+        Ok(Warned::new(detail, warnings::of_state(app, &idp).into_iter().chain(of_scim)))
     }
 }

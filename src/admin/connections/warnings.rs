@@ -24,6 +24,12 @@ pub fn of_state(app: &App, idp: &Idp) -> Vec<String> {
     warnings.iter().map(|it| sentence(it)).collect()
 }
 
+/// For a connection that has a SCIM token.
+pub fn of_scim(connection: &SsoConnection) -> Option<String> {
+    let warning = "With no email_domains, SCIM can create no user.";
+    connection.email_domains.is_empty().then(|| warning.into())
+}
+
 pub fn of_change(app: &App, before: Option<&SsoConnection>, after: &SsoConnection) -> Vec<String> {
     let known = before.map(SsoConnection::warnings).unwrap_or_default();
     let new = after.warnings().into_iter().filter(|it| !known.contains(it));

@@ -93,7 +93,7 @@ fn against_settings(it: &SsoConnection, settings: &Settings, findings: &mut Find
             findings.warn(SSO, detail, Some("remove the domain from one of them"));
         }
     }
-    if let (true, Err(why)) = (it.create_users, it.check_role(&settings.people)) {
+    if let Err(why) = it.check_role_if_used(&settings.people) {
         findings.fail(SSO, format!("{id}: {why}"), "change it with `anteroom connection edit`");
     }
     it.warnings().iter().for_each(|warning| findings.warn(SSO, format!("{id}: {warning}"), None));

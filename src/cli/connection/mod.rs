@@ -86,16 +86,9 @@ impl Command {
                 let created = connections::create_scim_token(app, actor, &id).await?;
                 let advice = format!(
                     "Give the customer's IT this token and the URL {}. It cannot be shown again.",
-                    created.scim_url
+                    created.reply.scim_url
                 );
-                let has_no_domain =
-                    app.sso.current().get(&id).is_some_and(|it| it.email_domains.is_empty());
-                let warning = if has_no_domain {
-                    "\nwarning: With no email_domains, SCIM can create no user."
-                } else {
-                    ""
-                };
-                Report::new(&created, &created.token).remarking(advice + warning)
+                Report::warned(&created, &created.reply.token).remarking(advice)
             }
             Self::RevokeScimToken { id } => {
                 connections::revoke_scim_token(app, actor, &id).await?;

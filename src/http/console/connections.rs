@@ -94,7 +94,7 @@ async fn act(console: &Console) -> Result<Response, Halt> {
             let has_one =
                 connections::show(app, actor, id).await?.reply.scim_token_created_at.is_some();
             console.confirm(has_one.then_some("The current SCIM token stops working, and provisioning stops until the customer's IT has entered the new one."))?;
-            let created = connections::create_scim_token(app, actor, id).await?;
+            let created = connections::create_scim_token(app, actor, id).await?.reply;
             Ok((Extension(TookEffect), page_showing(console, None, Some(created)).await?)
                 .into_response())
         }

@@ -3,7 +3,7 @@
 use rustls::pki_types::CertificateDer;
 
 use super::{OidcConnection, Protocol, SamlConnection};
-use crate::model::AccountId;
+use crate::model::{AccountId, DEFAULT_ROLE};
 use crate::settings::{PeopleSettings, urls};
 
 const GOOGLE: &str = "https://accounts.google.com";
@@ -99,6 +99,12 @@ impl SsoConnection {
             ));
         }
         Ok(())
+    }
+
+    /// A type that was named is meant to be used, if only by SCIM.
+    pub fn check_role_if_used(&self, people: &PeopleSettings) -> Result<(), String> {
+        let is_used = self.create_users || self.role != DEFAULT_ROLE;
+        if is_used { self.check_role(people) } else { Ok(()) }
     }
 
     /// Likely mistakes.

@@ -216,9 +216,7 @@ impl ConnectionFields {
     /// For a connection that is new or being changed.
     pub fn check(&self, people: &PeopleSettings) -> Result<SsoConnection, String> {
         let connection = self.parse()?;
-        if connection.create_users || connection.role != DEFAULT_ROLE {
-            connection.check_role(people)?;
-        }
+        connection.check_role_if_used(people)?;
         Ok(connection)
     }
 

@@ -95,3 +95,21 @@ async fn a_list_has_pages_filters_and_projections(engine: Engine) {
         (3, &json!([{ "value": "ada@north.example" }]))
     );
 }
+
+#[tokio::test]
+async fn a_token_that_can_create_no_user_is_reported() {
+    let scene = Scene::new(Engine::Sqlite, &[]).await;
+    scene.add("north", json!({ "email_domains": [] })).await;
+    let created = scene.call("POST", "/north/scim-token", json!({})).await;
+    for reply in [created, scene.call("GET", "/north", json!({})).await] {
+        assert_has(reply.json["warnings"].to_string(), "SCIM can create no user");
+    }
+
+    let (site, issuer) = (Site::with_ada(Engine::Sqlite).await, scene.provider.issuer());
+    site.write("secret", CLIENT_SECRET);
+    site.run(&format!(
+        "connection add north --account {OWN} --issuer {issuer} --client-id anteroom --client-secret-file secret --type Rep"
+    ));
+    site.write("anteroom.toml", site.settings() + "on_behalf.any_account = ['Rep']");
+    assert_has(site.try_run("check").stdout, "may not create users of the type Rep");
+}

@@ -81,7 +81,7 @@ pub async fn create_scim_token(
     State(app): Shared,
     Extension(actor): Extension<Actor>,
     Path(id): Path<String>,
-) -> Result<(StatusCode, Json<CreatedScimToken>)> {
+) -> Result<(StatusCode, Json<Warned<CreatedScimToken>>)> {
     Ok((StatusCode::CREATED, Json(connections::create_scim_token(&app, &actor, &id).await?)))
 }
 
