@@ -75,9 +75,13 @@ pub async fn ask_erp_again(app: &App, requests: &mut [AccessRequest]) -> Result<
     join_all(asking).await.into_iter().collect()
 }
 
-/// Among the accounts with a request's number, the one whose company admins may decide it.
+/// Among the accounts with a request's number, active ones first, the one whose company admins may decide it.
 pub fn addressee(accounts: &[Account]) -> Option<&Account> {
-    if let [only] = accounts { Some(only) } else { None }
+    match accounts {
+        [only] => Some(only),
+        [first, second, ..] if first.is_active() && !second.is_active() => Some(first),
+        _ => None,
+    }
 }
 
 /// The user whom approving would invite, apart from their type and ship-tos.

@@ -112,7 +112,8 @@ impl<'a> Reach<'a> {
         let Some(number) = db.account(&self.account).await?.and_then(|it| it.erp_number) else {
             return Ok(None);
         };
-        Ok(access_requests::addressee(&db.accounts_with(number).await?).map(|_| number))
+        let accounts = db.accounts_with(number).await?;
+        Ok(access_requests::addressee(&accounts).filter(|it| it.id == self.account).map(|_| number))
     }
 
     /// Another customer's request is exactly like an unknown one.

@@ -4,7 +4,7 @@ use std::slice;
 
 use crate::app::App;
 use crate::model::error::Result;
-use crate::model::{AccessRequest, Account, AuditEntry, Caller, User, UserId};
+use crate::model::{AccessRequest, AuditEntry, Caller, User, UserId};
 use crate::store::Tx;
 use crate::users::{Source, access_requests, is_in_directory, provision};
 
@@ -36,9 +36,10 @@ pub async fn approve(
     candidate: Option<Candidate>,
 ) -> Result<bool> {
     let Some(Candidate { role }) = candidate else { return Ok(false) };
-    let mut accounts = tx.accounts_with(request.erp_address_number).await?;
-    accounts.retain(Account::is_active);
-    let ([account], sso) = (&accounts[..], app.sso.current()) else { return Ok(false) };
+    let (accounts, sso) = (tx.accounts_with(request.erp_address_number).await?, app.sso.current());
+    let Some(account) = access_requests::addressee(&accounts).filter(|it| it.is_active()) else {
+        return Ok(false);
+    };
     if sso.required_for(&role, Some(&account.id)).is_some()
         || sso.of_email(&request.email).any(|it| it.required)
         // The new user would reach the ship-tos that colleagues are kept from.

@@ -240,3 +240,11 @@ async fn approving_with_a_privileged_type_warns_however_it_is_spelt() {
     let approved = app.run(&format!("request approve {id} --type internal_admin")).await;
     assert_has(approved["warnings"].to_string(), "came through the public form");
 }
+
+#[tokio::test]
+async fn an_inactive_twin_does_not_hide_a_request_from_the_company() {
+    let (app, chief) = site(Engine::Sqlite, &[]).await;
+    app.run(&format!("account deactivate {}", app.add_customer("twin", 4200).await)).await;
+    assert_eq!(recipients(&ask_and_confirm(&app, NEW, 4200).await), ["chief@example.com"]);
+    assert_eq!(app.get("/v1/company/requests").bearer(&chief).await.listed("email"), json!([NEW]));
+}
