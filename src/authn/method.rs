@@ -167,10 +167,11 @@ impl Authentication {
         !self.method.is_delegated() && times.any(|at| at > now - Self::RECENT_FOR)
     }
 
-    /// When the user last proved who they are. `None` if their IdP did not say.
+    /// When the user last proved who they are. `None` if their IdP did not say, or a portal vouched for them.
     pub fn time(&self) -> Option<Time> {
         let factors = self.factors.iter().filter(|(it, _)| *it != SecondFactor::TrustedBrowser);
-        factors.map(|(_, at)| *at).chain([self.at]).max().filter(|at| at.micros() > 0)
+        let last = factors.map(|(_, at)| *at).chain([self.at]).max();
+        last.filter(|at| at.micros() > 0 && !self.method.is_delegated())
     }
 
     /// For the claim `amr`, with the names of RFC 8176 where it has one.

@@ -67,8 +67,7 @@ fn unmet_demand(app: &App, request: &Request, session: &Session) -> Option<&'sta
     if request.expected_user.as_ref().is_some_and(|it| *it != session.user.0.to_string()) {
         return Some("the user is not the one in id_token_hint");
     }
-    let login = app.rules_for(session).counted;
-    let proved_at = login.time().filter(|_| !login.method.is_delegated());
+    let proved_at = app.rules_for(session).counted.time();
     let is_recent_enough = match (request.asked_at, request.max_age) {
         _ if request.prompt.login => false,
         (Some(asked), max_age) => {

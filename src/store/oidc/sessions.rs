@@ -5,7 +5,7 @@ use crate::model::{SessionId, TokenHash, User};
 use crate::settings::SessionSettings;
 use crate::store::sql::{Sql, insert, sql};
 use crate::store::value::values;
-use crate::store::{Db, Result, StoredSession, Tx};
+use crate::store::{Change, Db, Result, StoredSession, Tx};
 
 impl Db {
     /// For at most one batch.
@@ -76,6 +76,12 @@ impl Tx {
         let refusing = Vec::from_iter(clients.map(|it| it.id.clone()));
         if refusing.is_empty() {
             return Ok(());
+        }
+        let grants = "SELECT id FROM oidc_grants WHERE sid IN (SELECT id FROM sessions WHERE user_uid = $1) AND client IN";
+        for grant in
+            sql!(grants, user.uid).then_list(&refusing).all(self, |row| row.get("id")).await?
+        {
+            self.announce(Change::Grant(grant));
         }
         let update = "UPDATE oidc_sessions SET session_hash = NULL
             WHERE session_hash IN (SELECT token_hash FROM sessions WHERE user_uid = $1) AND client IN";

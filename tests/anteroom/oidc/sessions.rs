@@ -127,3 +127,24 @@ async fn amr_has_the_second_factor_and_email_verified_follows_the_confirmation()
     let tokens = Tokens::get(&app, &Jar::signed_in(&app, "bo").await, "scope=openid+email").await;
     assert_eq!(tokens.userinfo(&app).await.json["email_verified"], false);
 }
+
+#[tokio::test]
+async fn a_sign_in_link_gives_no_auth_time() {
+    let app = site(Engine::Sqlite, "allow_sign_in_links = true", &[]).await;
+    let ask = app.post("/v1/admin/users/ada/sign-in-link", json!({}));
+    let link = ask.bearer(&app.key_with("sessions:create").await).await;
+    let browser = Jar::navigating(&app);
+    browser.open(link.json["url"].as_str().unwrap()).await;
+    let claims = part_of(&Tokens::get(&app, &browser, "").await.id, 1);
+    assert_eq!(json!([claims["amr"], claims["auth_time"]]), json!([["sign_in_link"], null]));
+}
+
+#[tokio::test]
+async fn a_cached_token_stays_dead_when_a_refused_type_is_changed_back() {
+    let app = site(Engine::Sqlite, "allowed_types = ['Customer']", &[]).await;
+    let tokens = Tokens::get(&app, &Jar::signed_in(&app, "ada").await, "").await;
+    assert_eq!(tokens.userinfo(&app).await.status, 200);
+    app.run("user edit ada --type Guest").await;
+    app.run("user edit ada --type Customer").await;
+    tokens.assert_dead(&app).await;
+}
