@@ -94,5 +94,7 @@ fn certificates(role: Element) -> Result<Vec<Certificate>, &'static str> {
             Err(why) => flaw = why,
         }
     }
+    // Some IdPs shuffle them, which must not look like a change.
+    usable.sort_by_cached_key(|it| (it.expires_at(), it.fingerprint.clone()));
     if usable.is_empty() { Err(flaw) } else { Ok(usable) }
 }

@@ -204,3 +204,18 @@ async fn our_metadata_is_at_our_entity_id() {
     assert_has(&reply.text, "Location=\"https://portal.example.com/auth/login/sso/north/acs\"");
     app.get("/auth/login/sso/south/metadata").await.is(404, "107");
 }
+
+#[tokio::test]
+async fn certificates_in_another_order_are_no_change() {
+    let [first, second] = [(); 2].map(|()| Key::new());
+    let server = MetadataServer::start(metadata(&[&first, &second])).await;
+    let settings = connection("north", &format!("idp_metadata_url = '{}'", server.url));
+    let app = TestApp::with_ada(Engine::Sqlite, &[&settings]).await;
+    app.do_chores().await;
+    let (stored, requests) =
+        (app.store.rows("SELECT metadata FROM idp_metadata").await, server.requests());
+    server.set(metadata(&[&second, &first]));
+    app.do_chores().await;
+    assert!(server.requests() > requests);
+    assert_eq!(app.store.rows("SELECT metadata FROM idp_metadata").await, stored);
+}
