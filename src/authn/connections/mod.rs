@@ -36,7 +36,8 @@ impl Connections {
             for account in &it.accounts {
                 index.by_account.entry(account.clone()).or_default().push(Arc::clone(it));
             }
-            for domain in &it.email_domains {
+            for domain in it.email_domains.iter().filter(|domain| !it.lost_domains.contains(domain))
+            {
                 index.by_domain.entry(domain.clone()).or_default().push(Arc::clone(it));
             }
         }

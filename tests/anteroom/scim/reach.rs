@@ -292,3 +292,19 @@ async fn a_user_is_no_longer_scims_after_a_move_or_the_connections_removal() {
     sync.scene.add("north", json!({})).await;
     assert_eq!(sync.scene.login("kim").await.who().await, "");
 }
+
+#[tokio::test]
+async fn a_lost_domain_does_not_keep_ids_from_the_company_that_has_it() {
+    let sync = Sync::new(Engine::Sqlite, &[]).await;
+    sync.scene.edit(json!({ "create_users": true })).await;
+    let other = sync.add_customer("other", 4100).await;
+    sync.add_user("chief", &other, "Customer_Admin").await;
+    let winner =
+        sync.scene.provider.connection("file", &other, "").replace("file.example", "north.example");
+    let app = sync.another(&[crate::users::company::COMPANIES, &winner]).await;
+    let kim = json!({ "user_id": "kim@north.example", "email": "kim@north.example" });
+    app.post("/v1/company/users", kim)
+        .bearer(&app.session_of("chief").await)
+        .await
+        .is(201, "Active");
+}
