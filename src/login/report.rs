@@ -70,8 +70,7 @@ impl Report {
 
 pub fn start_metrics(app: &App) {
     // These are about a request or an admin's change, never a login.
-    let is_outcome =
-        |code: &&Code| !matches!(code, Code::Malformed | Code::NotAllowed | Code::NotFound);
+    let is_outcome = |code: &&Code| !matches!(code, Code::Malformed | Code::NotFound);
     let denials = Code::ALL.iter().filter(is_outcome).map(|code| Verdict::Deny(*code));
     let verdicts =
         [Verdict::Pass].into_iter().chain(Action::ALL.map(Verdict::Action)).chain(denials);

@@ -92,3 +92,10 @@ async fn choosing_a_ship_to_does_not_claim_to_change_the_default() {
     let home = browser.open(browser.send(call).await.header("location")).await;
     assert_has(home.message(), "for the rest of this session");
 }
+
+#[tokio::test]
+async fn its_refusals_are_counted_from_zero() {
+    let site = Site::new(Engine::Sqlite).await;
+    let metrics = site.serve().await.get("/metrics", "").await.text;
+    assert_has(metrics, "anteroom_logins_total{outcome=\"106\"} 0");
+}
