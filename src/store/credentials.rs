@@ -6,6 +6,9 @@ use super::sql::sql;
 use super::{Db, Result, Tx};
 use crate::model::{Question, StoredAnswer, Uid, User, network};
 
+/// For one user. Nothing records their age, so the last in the order of text make room.
+const MAX_FAMILIAR: usize = 1000;
+
 /// How an IP address is kept among a user's familiar ones.
 pub(super) fn familiar_key(address: IpAddr) -> String {
     network::subscriber(address).to_string()
@@ -90,6 +93,12 @@ impl Tx {
     }
 
     pub fn note_signed_in_from(&mut self, user: Uid, address: IpAddr) {
+        self.deferred.push(sql!(
+            "DELETE FROM familiar_addresses WHERE user_uid = $1 AND address >=
+               (SELECT address FROM familiar_addresses WHERE user_uid = $1 ORDER BY address LIMIT 1 OFFSET $2)",
+            user,
+            MAX_FAMILIAR - 1
+        ));
         self.deferred.push(sql!(
             "INSERT INTO familiar_addresses (user_uid, address) VALUES ($1, $2) ON CONFLICT DO NOTHING",
             user,

@@ -3,6 +3,7 @@
 use crate::harness::*;
 
 on_both_databases!(
+    a_users_known_addresses_are_bounded,
     an_admin_under_attack_is_rate_limited_but_not_from_a_familiar_ip_address,
     with_lockout_off_everyone_is_rate_limited,
     a_lockout_lifts_itself_but_a_deactivation_does_not,
@@ -182,4 +183,13 @@ async fn a_stale_script_does_not_shut_out_its_office() {
         assert_eq!(tally(&others), [("004", 4), ("101", 16)]);
         assert_eq!(app.login("ada", PASSWORD).await.is(429, "101").header("retry-after"), "50");
     }
+}
+
+async fn a_users_known_addresses_are_bounded(engine: Engine) {
+    let app = TestApp::with_ada(engine, &[]).await;
+    let old = "INSERT INTO familiar_addresses (user_uid, address) SELECT uid, 'old ' || n FROM series, users";
+    app.store.fill(1200, old).await;
+    app.session_of("ada").await;
+    assert_eq!(app.store.count("familiar_addresses").await, 1000);
+    assert_eq!(app.store.count("familiar_addresses WHERE address LIKE '198.51.100.1%'").await, 1);
 }
