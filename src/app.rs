@@ -211,6 +211,7 @@ pub async fn make_first_key(keys: &Keys, tx: &mut Tx) -> Result<(), Fault> {
     if keys.own_file().is_some_and(|file| !file.exists())
         && tx.users_with_totp_after(None).await?.is_empty()
         && !tx.has_client_secrets().await?
+        && tx.signing_keys().await?.is_empty()
     {
         keys.add_own_key()?;
     }

@@ -66,3 +66,16 @@ async fn on_postgresql_a_client_needs_secrets_key() {
     assert_has(served.stderr, "secrets.key");
     assert_has(checked.stdout, "failed   secrets.key");
 }
+
+#[tokio::test]
+async fn a_lost_key_file_is_not_replaced_while_the_signing_key_needs_it() {
+    let site = Site::with_ada(Engine::Sqlite).await;
+    site.write("anteroom.toml", site.settings() + &clients(""));
+    site.run("oidc rotate-key");
+    let file = format!("{}.key", site.store.path());
+    std::fs::remove_file(&file).unwrap();
+    site.run("user list");
+    assert!(!std::fs::exists(&file).unwrap());
+    site.write("anteroom.toml", format!("{}{NEXT_KEY}\n{}", site.settings(), clients("")));
+    site.run("oidc rotate-key");
+}
