@@ -121,7 +121,7 @@ pub fn parse_host(text: &str) -> Result<String, String> {
     let plain =
         |host: &String| host.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.[]:".contains(&b));
     let host = Host::parse(text).or_else(|_| Host::parse(&format!("[{text}]")));
-    let host = host.ok().map(|host| host.to_string()).filter(plain);
+    let host = host.ok().map(|host| host.to_string()).filter(|it| plain(it) && it.len() <= 253);
     host.ok_or_else(|| "expected a host name alone, such as portal.example.com".into())
 }
 
