@@ -9,7 +9,7 @@ use crate::login;
 use crate::model::EmailLinkPurpose::EmailChange;
 use crate::model::error::{Error, Result};
 use crate::model::{AuditEntry, Caller, Code, Secret, User, UserId, email};
-use crate::store::{Db, Picker};
+use crate::store::{Db, IdChooser};
 use crate::texts::say;
 use crate::users::is_in_directory;
 
@@ -83,7 +83,7 @@ pub async fn confirm(app: &App, caller: &Caller, session: &Session, token: &Secr
     // An application may take an email address for a user id, so it must be free as one.
     let renamed = User { key: as_id.key(), id: as_id, ..before.clone() };
     tx.lock_id(&renamed.key).await?;
-    if tx.is_id_anothers(&renamed, Picker::Person).await? || is_in_directory {
+    if tx.is_id_anothers(&renamed, IdChooser::Person).await? || is_in_directory {
         return Err(Error::conflict(say("problem-email-taken")));
     }
     // An id that was their confirmed address is theirs, whoever picked it.

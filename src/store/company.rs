@@ -10,7 +10,7 @@ const MAX_ADMINS_TO_MAIL: usize = 50;
 
 /// Who, other than a full admin, picks a new user's id.
 #[derive(PartialEq)]
-pub enum Picker {
+pub enum IdChooser {
     /// A company admin, a role or a scoped API key.
     Person,
     /// The IdP has verified the email address, which another company admin's invitation has not.
@@ -46,7 +46,7 @@ impl Db {
     }
 
     /// Whether anyone else has, or has had, that id in any spelling, or has it as their email address.
-    pub async fn is_id_anothers(&mut self, user: &User, picker: Picker) -> Result<bool> {
+    pub async fn is_id_anothers(&mut self, user: &User, chooser: IdChooser) -> Result<bool> {
         let mut spellings = Vec::from(user.key.spellings());
         spellings.push(user.key.as_read().with_other_domain_form());
         let mut select = sql!("SELECT 1 FROM users WHERE uid <> $1 AND (", user.uid);
@@ -54,7 +54,7 @@ impl Db {
         for term in ["user_key IN", " OR visible_key IN", " OR email_key IN"] {
             select = select.then(term).then_list(&spellings);
         }
-        if picker == Picker::Connection {
+        if chooser == IdChooser::Connection {
             select = select
                 .then_value(
                     " AND NOT (id_is_companys AND invited_until IS NOT NULL AND account_id <> ",

@@ -63,7 +63,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 pub use audit::{AuditFilter, AuditOrder};
 pub use backup::back_up;
 pub use changes::{Change, News, Place};
-pub use company::Picker;
+pub use company::IdChooser;
 pub use db::Db;
 pub use email_links::{LinkOrigin, LiveEmailLink};
 pub use former_ids::FormerIds;

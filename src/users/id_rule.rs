@@ -3,7 +3,7 @@
 
 use crate::model::User;
 use crate::model::error::Result;
-use crate::store::{Picker, Tx};
+use crate::store::{IdChooser, Tx};
 
 #[derive(Clone, Copy)]
 pub enum IdRule {
@@ -23,7 +23,7 @@ impl IdRule {
                 // A proxy's `-` stands for nobody, and clients take dots out of a path.
                 let is_unfit =
                     matches!(user.id.as_str(), "-" | "." | "..") || user.id.is_pseudonym();
-                !(tx.is_id_anothers(user, Picker::Person).await? || is_in_directory || is_unfit)
+                !(tx.is_id_anothers(user, IdChooser::Person).await? || is_in_directory || is_unfit)
             }
         })
     }

@@ -5,7 +5,7 @@ use crate::app::App;
 use crate::authn::ldap::Found;
 use crate::model::error::{Fault, Result};
 use crate::model::{AuditEntry, Caller, Cause, Detail, User, UserId};
-use crate::store::{Picker, Tx};
+use crate::store::{IdChooser, Tx};
 
 /// The `bool`s are the answers of `is_in_directory`, which cannot be asked within a transaction.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ async fn claim_id(app: &App, tx: &mut Tx, source: Source<'_>, user: &mut User) -
             require_account(tx, user).await?;
             user.id_is_companys = true;
             tx.lock_id(&user.key).await?;
-            Ok(!tx.is_id_anothers(user, Picker::Connection).await? && !is_in_directory)
+            Ok(!tx.is_id_anothers(user, IdChooser::Connection).await? && !is_in_directory)
         }
     }
 }

@@ -12,19 +12,19 @@ use crate::texts::say;
 
 const MAX_UNTICKED: usize = 20;
 
-pub enum Verdict {
+pub enum Button {
     Approve,
     Reject,
 }
 
 /// What has been posted, which is nothing when the page is first shown.
-pub struct Decision {
+pub struct PostedApproval {
     pub role: String,
     pub ship_tos: ShipTos,
     pub search: String,
 }
 
-impl Decision {
+impl PostedApproval {
     pub fn of(posted: &Posted) -> Result<Self> {
         let ship_tos = posted.all("ship_to").map(|it| it.parse()).collect::<Result<_, _>>();
         Ok(Self {
@@ -41,10 +41,10 @@ impl Decision {
 }
 
 /// It halts for a search, and to ask before a rejection.
-pub fn verdict(screen: &Screen) -> Result<Verdict, Halt> {
+pub fn pressed(screen: &Screen) -> Result<Button, Halt> {
     match screen.posted.get("action").as_str() {
-        "approve" => Ok(Verdict::Approve),
-        "reject" => confirm(screen, [say("confirm-reject")]).map(|()| Verdict::Reject),
+        "approve" => Ok(Button::Approve),
+        "reject" => confirm(screen, [say("confirm-reject")]).map(|()| Button::Reject),
         "search" => Err(Halt::Unconfirmed(Vec::new())),
         _ => Err(Error::malformed("action: there is no such action").into()),
     }
@@ -57,7 +57,7 @@ pub struct Picker {
 }
 
 impl Picker {
-    pub fn new(offered: Vec<Address>, decision: &Decision) -> Self {
+    pub fn new(offered: Vec<Address>, decision: &PostedApproval) -> Self {
         let total = offered.len();
         let (mut shown, others): (Vec<_>, Vec<_>) =
             offered.into_iter().partition(|it| decision.ship_tos.contains(&it.address_number));

@@ -8,7 +8,7 @@ use crate::admin::requests::{self, AccessRequestView, Approval, Review};
 use crate::admin::{Operation, warnings};
 use crate::http::common::confirm::Halt;
 use crate::http::common::frame::Frame;
-use crate::http::common::request_form::{self, Decision, Picker, Verdict};
+use crate::http::common::request_form::{self, Button, Picker, PostedApproval};
 use crate::model::Code;
 use crate::model::error::Result;
 use crate::store::Listed;
@@ -32,7 +32,7 @@ struct RequestPage<'a> {
     frame: &'a Frame<'a>,
     view: AccessRequestView,
     account: String,
-    decision: Decision,
+    decision: PostedApproval,
     picker: Picker,
 }
 
@@ -54,7 +54,7 @@ async fn page(console: &Console, halt: Option<Halt>) -> Result<Response> {
             }
             review => review?,
         };
-    let mut decision = Decision::of(&screen.posted)?;
+    let mut decision = PostedApproval::of(&screen.posted)?;
     if decision.role.is_empty() {
         decision.role = screen.settings.people.usual_type().into();
     }
@@ -72,8 +72,8 @@ pub async fn show(console: Console) -> Result<Response> {
 /// Returns the name of its notice.
 async fn act(console: &Console) -> Result<&'static str, Halt> {
     let Console { screen, actor, query, .. } = console;
-    let decision = Decision::of(&screen.posted)?;
-    if let Verdict::Reject = request_form::verdict(screen)? {
+    let decision = PostedApproval::of(&screen.posted)?;
+    if let Button::Reject = request_form::pressed(screen)? {
         return Ok(requests::reject(screen, actor, &query.id).await.map(|()| "rejected")?);
     }
     let (typed, mut warnings, mut web_account_id) =

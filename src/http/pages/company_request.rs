@@ -11,7 +11,7 @@ use crate::admin::company::{Company, CompanyApproval};
 use crate::admin::requests::Review;
 use crate::http::common::confirm::Halt;
 use crate::http::common::frame::Frame;
-use crate::http::common::request_form::{self, Decision, Picker, Verdict};
+use crate::http::common::request_form::{self, Button, Picker, PostedApproval};
 use crate::http::common::screen::Screen;
 use crate::model::error::Result;
 use crate::model::{AccessRequest, Caller, Code, Uid};
@@ -33,7 +33,7 @@ struct RequestPage<'a> {
     drawn_for: Uid,
     request: AccessRequest,
     types: &'a [String],
-    decision: Decision,
+    decision: PostedApproval,
     picker: Picker,
     uri: &'a Uri,
 }
@@ -53,7 +53,7 @@ async fn page(
         review => review?,
     };
     let frame = &frame.halted(halt).rewording(Code::TooManyAttempts, say("company-daily-limit"));
-    let decision = Decision::of(&screen.posted)?;
+    let decision = PostedApproval::of(&screen.posted)?;
     Ok(frame.send(&RequestPage {
         frame,
         drawn_for: company.session.user,
@@ -77,10 +77,10 @@ pub async fn show(
 /// Returns the name of its notice.
 async fn act(screen: &Screen, company: &Company<'_>, id: &str) -> Result<&'static str, Halt> {
     refuse_if_for_another(screen.posted.all("drawn_for").next().as_deref(), company.session)?;
-    let decision = Decision::of(&screen.posted)?;
-    Ok(match request_form::verdict(screen)? {
-        Verdict::Reject => company.reject(id).await.map(|()| "rejected")?,
-        Verdict::Approve => {
+    let decision = PostedApproval::of(&screen.posted)?;
+    Ok(match request_form::pressed(screen)? {
+        Button::Reject => company.reject(id).await.map(|()| "rejected")?,
+        Button::Approve => {
             let given = CompanyApproval {
                 ship_tos: decision.restriction(),
                 authorization_type: Some(decision.role),
