@@ -54,12 +54,14 @@ fn migrator(files: &[(&str, &'static str)]) -> Migrator {
     let steps = files.iter().zip(1..).map(|((name, sql), version)| {
         let description =
             name.trim_start_matches(char::is_numeric).replace('_', " ").trim().to_owned();
+        // The whole upgrade is one transaction. A savepoint for each step would hold the step's old pages in memory.
+        let no_tx = true;
         Migration::new(
             version,
             description.into(),
             MigrationType::Simple,
             sql.into_sql_str(),
-            false,
+            no_tx,
         )
     });
     Migrator::with_migrations(steps.collect())
