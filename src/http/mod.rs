@@ -14,6 +14,7 @@ mod proxy;
 mod responder;
 mod scim;
 mod server;
+mod socket;
 
 use std::sync::Arc;
 

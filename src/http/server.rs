@@ -9,8 +9,7 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::GracefulShutdown;
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
-use tokio_util::io::InspectReader;
+use tokio::net::{TcpListener, TcpSocket};
 use tokio_util::sync::CancellationToken;
 
 use super::descriptors::Places;
@@ -18,6 +17,7 @@ use super::front::Front;
 use super::header_timeout::HeaderTimeout;
 use super::priority::Priority;
 use super::responder::Responder;
+use super::socket::Socket;
 use crate::app::App;
 use crate::model::error::Fault;
 use crate::upkeep::chores;
@@ -94,8 +94,6 @@ async fn accept(
         .max_header_size(MAX_HEADER_BYTES)
         .max_buf_size(MAX_HEADER_BYTES)
         .half_close(true);
-    // Most replies are a few headers, which the kernel takes faster by `send` than by `writev`.
-    http.writev(false);
     let turns = Priority::turns();
     loop {
         let (stream, peer) = match listener.accept().await {
@@ -107,12 +105,11 @@ async fn accept(
             }
         };
         let place = places.take().await;
-        tune(&stream);
         let is_proxy =
             settings.trusted_proxies.iter().any(|it| it.contains(&peer.ip().to_canonical()));
         let header_timeout = Arc::new(HeaderTimeout::new(settings.idle_timeout, is_proxy));
-        let (reading, watched) = (Arc::clone(&header_timeout), Arc::downgrade(&header_timeout));
-        let stream = InspectReader::new(stream, move |_| reading.note_bytes());
+        let watched = Arc::downgrade(&header_timeout);
+        let stream = Socket::new(stream, Arc::clone(&header_timeout));
         let responder = Arc::new(Responder {
             app: Arc::clone(app),
             router: router.clone(),
@@ -135,11 +132,4 @@ async fn accept(
         });
         places.watch(watched, task.abort_handle());
     }
-}
-
-fn tune(stream: &TcpStream) {
-    let _ = stream.set_nodelay(true);
-    // Cuts off a client that stops reading its replies.
-    #[cfg(target_os = "linux")]
-    let _ = rustix::net::sockopt::set_tcp_user_timeout(stream, 30_000);
 }
