@@ -17,7 +17,7 @@ use crate::model::error::Fault;
 use crate::runtime::pool::Turn;
 
 /// It bounds how long the first member, and any other writer, waits.
-const MAX_MEMBERS: usize = 64;
+const MAX_MEMBERS: usize = 256;
 
 /// Holds the group that is open. Its lock is granted in the order of asking.
 #[derive(Default)]
@@ -42,7 +42,12 @@ pub(super) struct Member {
 impl GroupCommit {
     /// With the replies to its first reads.
     pub async fn join(&self, writer: &Connections, reads: &[Sql]) -> Result<(Member, Vec<Reply>)> {
-        let group = unless_too_busy(async { Some(Arc::clone(&self.0).lock_owned().await) }).await?;
+        // One time limit covers the wait for the group and the wait for the writer.
+        unless_too_busy(async { Some(self.enter(writer, reads).await) }).await?
+    }
+
+    async fn enter(&self, writer: &Connections, reads: &[Sql]) -> Result<(Member, Vec<Reply>)> {
+        let group = Arc::clone(&self.0).lock_owned().await;
         let mut member = Member { group, has_failed: false };
         if let Some(group) = member.group.as_mut()
             && group.finished.len() < MAX_MEMBERS

@@ -123,7 +123,7 @@ async fn a_crowd_is_split_into_groups_and_each_member_is_stored_when_it_is_told_
         }
         before + 1
     };
-    let places = futures_util::future::join_all((1..=200).map(member)).await;
+    let places = futures_util::future::join_all((1..=400).map(member)).await;
     assert_eq!(places.into_iter().max(), Some(MAX_MEMBERS));
-    assert_eq!(scene.stored().await, Vec::from_iter((1..=200).filter(|it| it % 7 != 0)));
+    assert_eq!(scene.stored().await, Vec::from_iter((1..=400).filter(|it| it % 7 != 0)));
 }
