@@ -37,7 +37,7 @@ pub enum Command {
         #[arg(long)]
         name: Option<String>,
     },
-    /// Remove an account that was added by mistake. It must have no users or grants.
+    /// Remove an account that was added by mistake. No user, grant, SSO connection or API key may name it.
     Remove {
         /// The web account id, such as AB-10000002.
         id: String,

@@ -25,7 +25,7 @@ pub struct Arguments {
     /// Only this event, or all that start alike, as with 'user.*'.
     #[arg(long, value_name = "NAME", value_parser = EventPattern::parse)]
     event: Option<EventPattern>,
-    /// Only changes made by this user, api-key:NAME or cli:LOGIN.
+    /// Only changes made by this user, api-key:NAME, scim:CONNECTION or cli:LOGIN.
     #[arg(long, value_name = "ID")]
     actor: Option<String>,
     /// Only changes to this web account and its users, and acting for it.

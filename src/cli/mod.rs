@@ -68,7 +68,7 @@ enum Command {
     Serve(Listen),
     /// Run the service on throwaway data, with one user for each outcome.
     Demo(Listen),
-    /// Test the settings, the database, the ERP queries, SSO connections, the LDAP directory, webhooks and the mail server.
+    /// Test the settings, the database, the ERP queries, SSO connections, OIDC clients, the LDAP directory, webhooks and the mail server.
     Check(check::Arguments),
     /// Ask the server at server.listen whether it is ready. For a container's health check.
     Ready,
