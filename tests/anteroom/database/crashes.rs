@@ -10,11 +10,12 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use reqwest::Method;
 
 use crate::harness::*;
+use crate::oidc;
 
 on_both_databases!(whatever_was_answered_survives_fifty_kills);
 
 const USERS: usize = 20_000;
-const KINDS: usize = 8;
+const KINDS: usize = 15;
 const OTHER_ACCOUNT: &str = "AB-10000003";
 
 enum Promise {
@@ -26,18 +27,40 @@ enum Promise {
     RenamedTo(String),
     Erased(String),
     Invited(String),
+    Restricted(String),
+    LeftByScim(String),
+    LinkSpent(String),
+    Exchanged(String),
+    Named(String),
+    AskedForAccess(String),
+    Connected(String),
+}
+
+struct Keys {
+    admin: String,
+    connections: String,
+    links: String,
+    scim: String,
 }
 
 /// Each user does one thing, or has it done to them. The error is the server's death.
-async fn work(server: &Server, key: &str, number: usize) -> reqwest::Result<Promise> {
+async fn work(
+    server: &Server,
+    keys: &Keys,
+    idp: &Provider,
+    number: usize,
+) -> reqwest::Result<Promise> {
     let (user, new_id) = (format!("user{number}"), format!("new{number}"));
     let login = |password| {
         server.try_post("/v1/login", "none", json!({ "user_id": user, "password": password }))
     };
+    let send = async |method, path: &str, token: &str, body| {
+        let reply = server.try_send(method, path, token, body).await?;
+        assert!(reply.status < 400, "{path}: {}", reply.text);
+        reqwest::Result::Ok(reply)
+    };
     let admin = async |method, path: String, body| {
-        let reply = server.try_send(method, &format!("/v1/admin/{path}"), key, body).await?;
-        assert!(reply.status < 300, "{}", reply.text);
-        reqwest::Result::Ok(())
+        send(method, &format!("/v1/admin/{path}"), &keys.admin, body).await
     };
     Ok(match number % KINDS {
         0 => {
@@ -81,12 +104,73 @@ async fn work(server: &Server, key: &str, number: usize) -> reqwest::Result<Prom
             admin(Method::DELETE, format!("users/{user}"), Value::Null).await?;
             Promise::Erased(user)
         }
+        7 => {
+            admin(Method::PUT, format!("users/{user}/ship-tos"), json!({ "ship_tos": [4212] }))
+                .await?;
+            Promise::Restricted(user)
+        }
+        8 => {
+            let id = format!("{new_id}@north.example");
+            let made =
+                send(Method::POST, "/scim/v2/Users", &keys.scim, json!({ "userName": id })).await?;
+            let path = format!("/scim/v2/Users/{}", made.json["id"].as_str().unwrap());
+            send(Method::DELETE, &path, &keys.scim, json!({})).await?;
+            Promise::LeftByScim(id)
+        }
+        9 => {
+            let path = format!("/v1/admin/users/{user}/sign-in-link");
+            let made = send(Method::POST, &path, &keys.links, json!({})).await?;
+            let link = made.json["url"].as_str().unwrap().replace(ORIGIN, "");
+            assert_has(visit(server, &link, "").await?.header("set-cookie"), "anteroom_");
+            Promise::LinkSpent(link)
+        }
+        10 => Promise::Exchanged(exchange_a_code(server, &login(PASSWORD).await?.token()).await?),
+        11 => {
+            let token = login(PASSWORD).await?.token();
+            send(Method::PATCH, "/v1/profile", &token, json!({ "name": "Named" })).await?;
+            Promise::Named(user)
+        }
+        12 => {
+            let email = format!("{new_id}@tamarack.example");
+            let form = crate::self_service::form(&email, 4200);
+            send(Method::POST, "/v1/registration", "none", form).await?;
+            Promise::AskedForAccess(email)
+        }
+        13 => {
+            let fields = idp.fields(&new_id, OTHER_ACCOUNT, json!({}));
+            send(Method::POST, "/v1/admin/connections", &keys.connections, fields).await?;
+            Promise::Connected(new_id)
+        }
         _ => {
             let body = json!({ "user_id": new_id, "email": "new@example.com" });
             admin(Method::POST, "invitations".into(), body).await?;
             Promise::Invited(new_id)
         }
     })
+}
+
+/// As a browser with that session would, but it follows no redirect.
+async fn visit(server: &Server, path: &str, session: &str) -> reqwest::Result<Reply> {
+    let request = server.client.get(format!("{}{path}", server.url));
+    Reply::from_network(
+        request.header("cookie", format!("anteroom_session={session}")).send().await?,
+    )
+    .await
+}
+
+/// Returns the access token.
+async fn exchange_a_code(server: &Server, session: &str) -> reqwest::Result<String> {
+    let sent_back = visit(server, &oidc::request(""), session).await?;
+    let form = [
+        ("grant_type", "authorization_code"),
+        ("code", &oidc::parameter(sent_back.header("location"), "code")),
+        ("redirect_uri", oidc::CALLBACK),
+        ("client_id", "shop"),
+        ("client_secret", oidc::SECRET),
+    ];
+    let request = server.client.post(format!("{}/oidc/token", server.url)).form(&form);
+    let reply = Reply::from_network(request.send().await?).await?;
+    Ok(reply.json["access_token"].as_str().unwrap_or_else(|| panic!("{}", reply.text)).into())
 }
 
 /// Returns one of the recovery codes.
@@ -99,7 +183,8 @@ async fn set_up_an_app(server: &Server, token: &str) -> reqwest::Result<String> 
     Ok(strings(&added.json["recovery_codes"]).remove(0))
 }
 
-async fn assert_kept(server: &Server, key: &str, promise: Promise) {
+async fn assert_kept(server: &Server, keys: &Keys, mails: &[Mail], promise: Promise) {
+    let show = async |user: &str| server.get(&format!("/v1/admin/users/{user}"), &keys.admin).await;
     let (reply, expected) = match promise {
         Promise::Locked(user) => (server.login(&user, PASSWORD).await, "007"),
         Promise::PasswordChanged(user) => {
@@ -117,9 +202,25 @@ async fn assert_kept(server: &Server, key: &str, promise: Promise) {
             );
         }
         Promise::RenamedTo(user) => (server.login(&user, PASSWORD).await, "authenticated"),
-        Promise::Erased(user) => (server.get(&format!("/v1/admin/users/{user}"), key).await, "107"),
-        Promise::Invited(user) => {
-            (server.get(&format!("/v1/admin/users/{user}"), key).await, "Active")
+        Promise::Erased(user) => (show(&user).await, "107"),
+        Promise::Invited(user) => (show(&user).await, "Active"),
+        Promise::Restricted(user) => {
+            return assert_eq!(show(&user).await.json["allowed_ship_tos"], json!([4212]));
+        }
+        Promise::LeftByScim(user) => (show(&user).await, "Inactive"),
+        Promise::LinkSpent(link) => {
+            return visit(server, &link, "").await.unwrap().is_page(401, "103");
+        }
+        Promise::Exchanged(token) => {
+            return assert_eq!(server.get("/oidc/userinfo", &token).await.status, 200);
+        }
+        Promise::Named(user) => return assert_eq!(show(&user).await.json["name"], "Named"),
+        Promise::AskedForAccess(email) => {
+            return assert!(mails.iter().any(|it| it.to == email), "{email} got no link");
+        }
+        Promise::Connected(id) => {
+            let reply = server.get(&format!("/v1/admin/connections/{id}"), &keys.connections).await;
+            return assert_eq!(reply.json["id"], id);
         }
     };
     assert_eq!(reply.outcome(), expected);
@@ -128,9 +229,20 @@ async fn assert_kept(server: &Server, key: &str, promise: Promise) {
 async fn whatever_was_answered_survives_fifty_kills(engine: Engine) {
     let mut site = Site::with_ada(engine).await;
     site.set("login.max_unsuccessful_attempts", "1").set("mail.timeout", "2s");
-    site.write("anteroom.toml", site.settings() + FACTORS);
+    let idp = Provider::start().await;
+    let tables = [idp.connection("north", "AB-10000002", ""), oidc::clients("")].concat();
+    let registration = crate::self_service::REGISTRATION;
+    site.write("anteroom.toml", [&site.settings(), FACTORS, registration, &tables].join("\n"));
     site.run("account add --erp-number 4100 --name Quarry");
-    let key = site.run("api-key create tests")["key"].as_str().unwrap().to_owned();
+    let key = |rest: &str| {
+        site.run(&format!("api-key create {rest}"))["key"].as_str().unwrap().to_owned()
+    };
+    let keys = Keys {
+        admin: key("admin"),
+        connections: key("connections --scope connections:write"),
+        links: key("links --scope sessions:create --account AB-10000002"),
+        scim: site.run("connection scim-token north")["token"].as_str().unwrap().into(),
+    };
     let hash = site.store.rows("SELECT password_hash FROM users").await.concat();
     site.write(
         "users.csv",
@@ -147,7 +259,7 @@ async fn whatever_was_answered_survives_fifty_kills(engine: Engine) {
         let round_start = promises.borrow().len();
         let load = join_all((0..6).map(async |_| {
             while let Ok(promise) =
-                work(&server, &key, next_user.replace(next_user.get() + 1)).await
+                work(&server, &keys, &idp, next_user.replace(next_user.get() + 1)).await
             {
                 promises.borrow_mut().push(promise);
             }
@@ -189,7 +301,7 @@ async fn whatever_was_answered_survives_fifty_kills(engine: Engine) {
     let kinds = HashSet::<_>::from_iter(promises.borrow().iter().map(std::mem::discriminant));
     assert_eq!(kinds.len(), KINDS);
     for promise in promises.take() {
-        assert_kept(&server, &key, promise).await;
+        assert_kept(&server, &keys, &mails, promise).await;
     }
 
     let check = match engine {

@@ -11,6 +11,8 @@ on_both_databases!(
     in_a_choice_of_account,
     in_second_factors_and_sessions,
     in_an_sso_login,
+    in_connections_and_scim,
+    in_self_service_restrictions_and_sign_in_links,
 );
 
 /// Every change is audited, and its entry is written last.
@@ -136,4 +138,51 @@ async fn in_an_sso_login(engine: Engine) {
         let route = format!("DELETE /v1/admin/users/{user}/links/north");
         call(app, &app.api_key().await, &route, Value::Null).await;
     }
+}
+
+async fn in_connections_and_scim(engine: Engine) {
+    let (app, idp) = (&TestApp::with_ada(engine, &[FACTORS]).await, Provider::start().await);
+    let key = &app.key_with("connections:write").await;
+    call(app, key, "POST /v1/admin/connections", idp.fields("north", OWN, json!({}))).await;
+    call(app, key, "PATCH /v1/admin/connections/north", json!({ "required": true })).await;
+    let made = call(app, key, "POST /v1/admin/connections/north/scim-token", json!({})).await;
+    let scim = async |method: &str, path: &str, body: &Value| {
+        let call = app.request(method, &format!("/scim/v2/Users{path}")).json(body.clone());
+        call.bearer(made.json["token"].as_str().unwrap()).await
+    };
+    // The token's first use is recorded in a transaction of its own.
+    scim("GET", "", &json!({})).await;
+    let ada = format!("/{}", app.user("ada").await["id"].as_str().unwrap());
+    for (method, path, body) in [
+        ("POST", "", json!({ "userName": "kim@north.example" })),
+        ("PUT", &ada, json!({ "userName": "ada@north.example", "active": false })),
+        ("DELETE", &ada, json!({})),
+    ] {
+        assert_eq!(
+            while_commits_fail(app, async || scim(method, path, &body).await).await.status,
+            503
+        );
+        assert!(scim(method, path, &body).await.status < 300);
+    }
+    call(app, key, "DELETE /v1/admin/connections/north/scim-token", Value::Null).await;
+    call(app, key, "DELETE /v1/admin/connections/north", Value::Null).await;
+}
+
+async fn in_self_service_restrictions_and_sign_in_links(engine: Engine) {
+    use crate::self_service::{REGISTRATION, waiting};
+    let settings = [REGISTRATION, COMPANIES, "profile.can_change_email = true"];
+    let app = &TestApp::with_ada(engine, &settings).await;
+    app.add_user("chief", OWN, "Customer_Admin").await;
+    let (chief, key) = (&app.session_of("chief").await, &app.api_key().await);
+    for (area, token) in [("admin", key), ("company", chief)] {
+        for verb in ["approve", "reject"] {
+            let id = waiting(app, &format!("{area}-{verb}@x.example"), 4200).await;
+            call(app, token, &format!("POST /v1/{area}/requests/{id}/{verb}"), json!({})).await;
+        }
+    }
+    call(app, chief, "PATCH /v1/profile", json!({ "name": "Chief" })).await;
+    call(app, chief, "POST /v1/profile/email", json!({ "email": "chief@x.example" })).await;
+    call(app, key, "PUT /v1/admin/users/ada/ship-tos", json!({ "ship_tos": [4212] })).await;
+    let portal = &app.key_with("sessions:create").await;
+    call(app, portal, "POST /v1/admin/users/ada/sign-in-link", json!({})).await;
 }

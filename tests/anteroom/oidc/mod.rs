@@ -16,8 +16,8 @@ use ring::signature::{RSA_PKCS1_2048_8192_SHA256, RsaPublicKeyComponents};
 
 use crate::harness::*;
 
-const SECRET: &str = "test-only: +/% client secret";
-const CALLBACK: &str = "https://shop.example/callback";
+pub const SECRET: &str = "test-only: +/% client secret";
+pub const CALLBACK: &str = "https://shop.example/callback";
 /// From RFC 7636.
 const VERIFIER: &str = "dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk";
 const PKCE: &str =
@@ -75,7 +75,7 @@ async fn call_as(app: &TestApp, client: &str, endpoint: &str, fields: &[(&str, &
         .await
 }
 
-async fn redeem(app: &TestApp, code: &str) -> Reply {
+pub async fn redeem(app: &TestApp, code: &str) -> Reply {
     call_as(
         app,
         "shop",

@@ -36,6 +36,35 @@ async fn stuck_lists_hold_up_nothing_else_and_are_cancelled() {
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+#[ignore = "needs PostgreSQL"]
+async fn a_stuck_scim_sync_holds_up_nothing_else() {
+    let idp = Provider::start().await;
+    let app =
+        TestApp::with_ada(Engine::Postgres, &[&idp.connection("north", "AB-10000002", "")]).await;
+    let (made, session) =
+        (app.run("connection scim-token north").await, app.session_of("ada").await);
+    let holder = Psql::connect(&app.store.url).await;
+    // Reads go on, and writes wait.
+    holder.rows("BEGIN; LOCK TABLE scim_users IN EXCLUSIVE MODE").await;
+    let sync = (0..60).map(|number| {
+        let body = json!({ "userName": format!("{number}@north.example") });
+        app.post("/scim/v2/Users", body).bearer(made["token"].as_str().unwrap())
+    });
+    let (replies, ()) = tokio::join!(together(sync), async {
+        let waiting = "pg_locks WHERE NOT granted AND relation = 'scim_users'::regclass";
+        eventually("the sync waits", async || app.store.count(waiting).await > 0).await;
+        app.clock.advance(SECOND);
+        assert_eq!(app.verify(&session).await, 200);
+        app.get("/health/ready").await.is(200, "ok");
+        app.session_of("ada").await;
+        holder.rows("COMMIT").await;
+    });
+    let created = replies.iter().filter(|it| it.status == 201).count();
+    assert!(created > 0 && replies.iter().all(|it| [201, 503].contains(&it.status)));
+    assert_eq!(app.store.count("scim_users").await, created);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn an_anonymous_flood_at_one_route_is_refused_past_its_bound() {
     let provider = Provider::start().await;
     let north = provider.connection("north", "AB-10000002", "");
@@ -176,5 +205,46 @@ async fn headers_may_have_64_kib() {
             .header("x-pad", "x".repeat(size));
         // The server may hang up before the client has read the refusal.
         assert_eq!(request.send().await.map_or(431, |it| it.status().as_u16()), status, "{size}");
+    }
+}
+
+#[tokio::test]
+async fn no_refusal_repeats_an_over_long_value() {
+    let settings = [
+        FACTORS,
+        crate::self_service::REGISTRATION,
+        "profile.can_change_email = true",
+        &crate::oidc::clients(""),
+    ];
+    let (app, idp) = (TestApp::with_ada(Engine::Sqlite, &settings).await, Provider::start().await);
+    let (key, ada) =
+        (app.key_with("connections:write users:write").await, app.session_of("ada").await);
+    let links = app.key_with("sessions:create").await;
+    let add = |id: &str, more: Value| {
+        app.post("/v1/admin/connections", idp.fields(id, "AB-10000002", more)).bearer(&key)
+    };
+    add("north", json!({})).await;
+    let made = app.run("connection scim-token north").await;
+    let (long, scim) = ("x".repeat(30_000), made["token"].as_str().unwrap());
+    let calls = [
+        add(&long, json!({ "email_domains": [] })),
+        add("south", json!({ "name": long })),
+        add("south", json!({ "account": long })),
+        add("south", json!({ "email_domains": [long] })),
+        add("south", json!({ "authorization_type": long })),
+        app.get(&format!("/v1/admin/connections/{long}")).bearer(&key),
+        app.post(&format!("/v1/admin/requests/{long}/approve"), json!({})).bearer(&key),
+        app.post("/v1/admin/users/ada/sign-in-link", json!({ "return_to": long })).bearer(&links),
+        app.post("/v1/registration", crate::self_service::form(&long, 4200)),
+        app.request("PATCH", "/v1/profile").json(json!({ "language": long })).bearer(&ada),
+        app.post("/v1/profile/email", json!({ "email": long })).bearer(&ada),
+        app.post("/scim/v2/Users", json!({ "userName": long })).bearer(scim),
+        app.get(&format!("/scim/v2/Users?filter={long}")).bearer(scim),
+        app.get(&format!("/scim/v2/Schemas/{long}")).bearer(scim),
+        app.request("POST", "/oidc/token").form(&[("client_id", "spa"), ("grant_type", &long)]),
+    ];
+    for (index, reply) in together(calls).await.iter().enumerate() {
+        assert!((400..500).contains(&reply.status), "{index}: {}", reply.status);
+        assert!(reply.text.len() < 800, "{index}: {} bytes", reply.text.len());
     }
 }

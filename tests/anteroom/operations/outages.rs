@@ -122,3 +122,52 @@ async fn mail_arrives_after_silence_and_refusal() {
     }
     assert_has(site.smtp.next().await.subject, "user ada is locked out");
 }
+
+/// A caller that is told 401 or 404 gives up, and an IdP may then switch provisioning off.
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn without_the_database_no_token_or_link_is_called_invalid() {
+    use crate::oidc;
+    let mut site = Site::with_ada(Engine::Postgres).await;
+    let more = [FACTORS, crate::self_service::REGISTRATION, &oidc::clients("")].join("\n");
+    site.write("anteroom.toml", site.settings() + &more);
+    let mut relay = Relay::to(&site.store.url).await;
+    let server = site.set("database.url", &relay.url).serve().await;
+    let token = server.login("ada", PASSWORD).await.token();
+    relay.set(Network::Refusing).await;
+    eventually("it notices", async || server.get("/v1/verify", &token).await.status == 503).await;
+
+    let link = json!({ "token": token });
+    for (route, body) in [
+        ("GET /scim/v2/Users", json!({})),
+        ("POST /scim/v2/Users", json!({ "userName": "kim@north.example" })),
+        ("GET /oidc/userinfo", json!({})),
+        ("GET /oidc/jwks", json!({})),
+        (&format!("GET /login/link?token={token}"), json!({})),
+        ("POST /v1/registration", crate::self_service::form("new@x.example", 4200)),
+        ("POST /v1/registration/confirm", link.clone()),
+        ("POST /v1/profile/email/confirm", link),
+        ("PATCH /v1/profile", json!({ "name": "Ada" })),
+        ("GET /v1/company/requests", json!({})),
+        ("GET /v1/admin/connections", json!({})),
+        ("GET /v1/admin/webhooks", json!({})),
+        ("POST /v1/admin/users/ada/sign-in-link", json!({})),
+    ] {
+        let (method, path) = route.split_once(' ').unwrap();
+        let reply = server.try_send(method.parse().unwrap(), path, &token, body).await.unwrap();
+        assert_eq!(reply.status, 503, "{route}: {}", reply.text);
+    }
+    for (endpoint, field) in [("token", "code"), ("introspect", "token"), ("revoke", "token")] {
+        let form = [
+            (field, token.as_str()),
+            ("grant_type", "authorization_code"),
+            ("redirect_uri", oidc::CALLBACK),
+            ("client_id", "shop"),
+            ("client_secret", oidc::SECRET),
+        ];
+        let request = server.client.post(format!("{}/oidc/{endpoint}", server.url)).form(&form);
+        assert_eq!(request.send().await.unwrap().status(), 503, "{endpoint}");
+    }
+    relay.set(Network::Working).await;
+    assert_recovers(&server, &site).await;
+}

@@ -54,7 +54,7 @@ async fn ask_and_confirm(app: &TestApp, email: &str, number: u32) -> Vec<Mail> {
 }
 
 /// Returns the request's id.
-async fn waiting(app: &TestApp, email: &str, number: u32) -> String {
+pub async fn waiting(app: &TestApp, email: &str, number: u32) -> String {
     ask_and_confirm(app, email, number).await;
     let all = app.run(&format!("request list --search {email}")).await;
     let last = all.as_array().unwrap().last().unwrap_or_else(|| panic!("{email} is not waiting"));
