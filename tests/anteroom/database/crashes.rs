@@ -284,7 +284,7 @@ async fn whatever_was_answered_survives_fifty_kills(engine: Engine) {
     let mails = site.smtp.take();
     let mailed = String::from_iter(mails.iter().map(|mail| mail.subject.as_str()));
     for locked in
-        site.store.rows("SELECT user_id FROM users WHERE deactivated_by IS NOT NULL").await
+        site.store.rows("SELECT user_id FROM users WHERE deactivated_by = 'lockout'").await
     {
         assert!(mailed.contains(&format!("user {locked} is")), "{locked} is locked without a mail");
     }

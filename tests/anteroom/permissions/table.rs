@@ -333,9 +333,9 @@ fn every_use_case_names_its_operation() {
         }
     }
     unnamed.sort();
-    // It makes the actor. Two only call others that check. The rest only read, for commands.
+    // It makes the actor. Three only call others that check. The rest only read, for commands.
     assert_eq!(
         unnamed,
-        ["authorize", "census", "change", "customer_accounts", "invite", "preview"]
+        ["approve", "authorize", "census", "change", "customer_accounts", "invite", "preview"]
     );
 }

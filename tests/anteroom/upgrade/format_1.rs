@@ -214,7 +214,6 @@ async fn a_kill_during_the_migration_loses_nothing(engine: Engine) {
     let site = Site::new(engine).await;
     let store = &site.store;
     load_format_1(store).await;
-    // More than SQLite's cache holds, so that half-done work reaches the disk.
     store.rows(
         "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 20000)
          INSERT INTO users (user_key, user_id, role, account_id, password_hash, password_version,
@@ -224,12 +223,16 @@ async fn a_kill_during_the_migration_loses_nothing(engine: Engine) {
     ).await;
     let before = store.dump().await;
 
-    // A step hangs, so the kill cannot come too late. On SQLite many steps are done by then.
+    // A step hangs, so the kill cannot come too late. On SQLite many steps are done by then,
+    // and the ballast pushes their work out of the cache and onto the disk.
     let (hang, release) = match engine {
         Engine::Sqlite => (
-            "CREATE TRIGGER hang BEFORE INSERT ON _sqlx_migrations WHEN NEW.version = 29
-             BEGIN SELECT SUM(a.failure_count + b.failure_count + c.failure_count) FROM users a, users b, users c; END",
-            "DROP TRIGGER hang",
+            "CREATE TABLE ballast AS SELECT failure_count AS n, '' AS bulk FROM users;
+             CREATE TRIGGER hang BEFORE INSERT ON _sqlx_migrations WHEN NEW.version = 29 BEGIN
+                 UPDATE ballast SET bulk = zeroblob(5000);
+                 SELECT SUM(a.n + b.n + c.n) FROM ballast a, ballast b, ballast c;
+             END",
+            "DROP TRIGGER hang; DROP TABLE ballast",
         ),
         Engine::Postgres => ("BEGIN; LOCK _sqlx_migrations IN SHARE MODE", "ROLLBACK"),
     };
