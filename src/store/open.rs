@@ -104,6 +104,8 @@ async fn prepare_sqlite(
         .synchronous(SqliteSynchronous::Full)
         .busy_timeout(Duration::from_secs(5))
         .pragma("temp_store", "memory")
+        // A checkpoint costs up to three syncs, and the default of 1,000 pages is only some 100 logins.
+        .pragma("wal_autocheckpoint", "4000")
         // Or the log would stay as large as the largest import.
         .pragma("journal_size_limit", "16777216")
         .row_buffer_size(512)

@@ -18,6 +18,7 @@ use crate::runtime::pool::Turn;
 
 /// It bounds how long the first member, and any other writer, waits.
 const MAX_MEMBERS: usize = 256;
+const MAX_EXTRA_ROUNDS: usize = 3;
 
 /// Holds the group that is open. Its lock is granted in the order of asking.
 #[derive(Default)]
@@ -127,8 +128,20 @@ impl Member {
     }
 }
 
+/// While others still join, it goes to the back of the queue again: those whom the last commit
+/// has answered may be back already, and would otherwise need a sync of their own.
 async fn commit_after_those_who_wait(queue: Arc<Mutex<Option<Group>>>) {
-    let group = queue.lock_owned().await.take();
+    let (mut open, mut members) = (queue.lock().await, 1);
+    for _ in 0..MAX_EXTRA_ROUNDS {
+        match open.as_ref().map(|it| it.finished.len()) {
+            Some(now) if now > members => members = now,
+            _ => break,
+        }
+        drop(open);
+        open = queue.lock().await;
+    }
+    let group = open.take();
+    drop(open);
     if let Some(group) = group {
         group.commit().await;
     }
