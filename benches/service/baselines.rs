@@ -105,7 +105,7 @@ pub async fn peer_loads(peer: &url::Url, client: &reqwest::Client) -> [(String, 
 pub struct OAuth2Proxy {
     pub check_url: String,
     pub checks: Load,
-    _process: Process,
+    pub process: Process,
 }
 
 impl OAuth2Proxy {
@@ -140,7 +140,7 @@ impl OAuth2Proxy {
         Self {
             check_url: format!("{url}/oauth2/auth"),
             checks: Load::new([(format!("Cookie: {cookie}"), String::new())], ""),
-            _process: process,
+            process,
         }
     }
 }

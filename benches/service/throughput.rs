@@ -2,6 +2,7 @@
 
 use crate::baselines::{self, OAuth2Proxy};
 use crate::fixture::Fixture;
+use crate::harness::process::Process;
 use crate::harness::{Engine, Server};
 use crate::wrk::Load;
 use crate::{Options, Series, Target};
@@ -24,6 +25,13 @@ pub async fn measure(options: &Options, engine: Engine) {
     logins(options, &fixture, &server, peer.as_ref().map(|[logins, _]| logins)).await;
 }
 
+/// User and system time. Linux counts both in hundredths of a second.
+fn cpu_seconds(process: &Process) -> f64 {
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", process.child.id())).unwrap();
+    let fields = stat.rsplit_once(") ").unwrap().1.split(' ');
+    fields.skip(11).take(2).map(|it| it.parse::<f64>().unwrap()).sum::<f64>() / 100.0
+}
+
 async fn checks(options: &Options, fixture: &Fixture, server: &Server, peer: Peer<'_>) {
     let per_core = baselines::start_empty_route(baselines::cores()).await;
     // With as few threads as Anteroom checks sessions on.
@@ -35,12 +43,21 @@ async fn checks(options: &Options, fixture: &Fixture, server: &Server, peer: Pee
 
     let [mut ours, mut on_cores, mut on_fewer, mut constant, mut proxys, mut peers]: [Series; 6] =
         Default::default();
+    // wrk needs a core of its own to keep up with us, but not with oauth2-proxy, which gets the rest of it.
+    let [mut our_cost, mut proxys_cost]: [Series; 2] = Default::default();
+    let costed = |process: &Process, load: &Load, url: &str, cost: &mut Series| {
+        let (before, per_second) = (cpu_seconds(process), run(load, url));
+        let requests = per_second * f64::from(options.seconds);
+        cost.0.push((cpu_seconds(process) - before) / requests * 1e6);
+        per_second
+    };
     for _ in 0..options.rounds {
         on_cores.0.push(checks(&per_core.url));
         on_fewer.0.push(checks(&fewer.url));
-        ours.0.push(checks(&format!("{}/v1/verify", server.url)));
+        let url = format!("{}/v1/verify", server.url);
+        ours.0.push(costed(&server.process, &fixture.verifies, &url, &mut our_cost));
         constant.0.push(checks(&format!("{}/headers", fewer.url)));
-        proxys.0.push(run(&proxy.checks, &proxy.check_url));
+        proxys.0.push(costed(&proxy.process, &proxy.checks, &proxy.check_url, &mut proxys_cost));
         peers.0.extend(peer.map(|(url, load)| run(load, url)));
     }
     on_cores.show("empty axum route per second, a thread per core", Target::None);
@@ -51,6 +68,9 @@ async fn checks(options: &Options, fixture: &Fixture, server: &Server, peer: Pee
     ours.over(&constant).show("  over a route that sends seven constant headers", Target::None);
     proxys.show("oauth2-proxy's checks per second", Target::None);
     ours.over(&proxys).show("  ours over those", Target::AtLeast(7.0));
+    best.over(&proxys).show("  the faster empty route over those", Target::None);
+    our_cost.show("our CPU time per check, microseconds", Target::None);
+    proxys_cost.over(&our_cost).show("  oauth2-proxy's over ours", Target::None);
     if peer.is_some() {
         peers.show("Better Auth's checks per second", Target::None);
         ours.over(&peers).show("  ours over those", Target::None);
