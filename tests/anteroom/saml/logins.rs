@@ -196,3 +196,16 @@ async fn an_unsolicited_response_only_starts_a_login() {
     }
     assert_eq!(app.store.count("sessions").await, 0);
 }
+
+#[tokio::test]
+async fn going_back_to_the_idp_after_a_login_is_no_failure() {
+    let (app, key) = north(Engine::Sqlite, MATCHING, &[]).await;
+    let visit = Visit::begin(&app, START).await;
+    assert_eq!(visit.sign_in(&key, &visit.assertion("ada")).await, "ada");
+    // SimpleSAMLphp has forgotten the request by then, but not its RelayState.
+    let mention = format!("InResponseTo=\"{}\" ", visit.id);
+    let again = visit.response(&visit.assertion("ada")).replace(&mention, "");
+    let page = visit.finish(&again).await;
+    assert_eq!((page.url.as_str(), app.store.count("sso_failures").await), ("/login", 0));
+    assert_has(page.html, "signed in as");
+}

@@ -78,6 +78,8 @@ pub enum Arrival {
     OtherPerson(Token),
     /// With the handle for `test_result`.
     Test(Token),
+    /// The IdP has sent the browser here again, with no login waiting. Back does that.
+    Revisit,
 }
 
 /// The query with which the browser comes back, from an OIDC provider or from our own SAML endpoint.
@@ -90,6 +92,8 @@ pub struct Callback {
     iss: Option<String>,
     error: Option<String>,
     error_description: String,
+    /// Our SAML endpoint adds it for a response that answers no request.
+    unsolicited: bool,
 }
 
 /// What a page needs after a sign-in that failed.
@@ -202,10 +206,14 @@ impl<'a> SsoLogin<'a> {
         if let Some(result) = Box::pin(self.finish_test(callback)).await? {
             return Ok(Arrival::Test(result));
         }
+        let pending = self.take_pending(Purpose::SingleSignOn, callback).await;
+        if callback.unsolicited && matches!(pending, Ok(None)) {
+            return Ok(Arrival::Revisit);
+        }
         let (mut retry, mut expected) = (RetryContext::default(), None);
         // Before the rate limiter, or a silent IdP would hold up its users' neighbours.
         let person = Box::pin(async {
-            let mut pending = self.take_pending(Purpose::SingleSignOn, callback).await?;
+            let mut pending = pending?;
             if let Some(it) = &mut pending {
                 (retry.return_to, retry.is_fresh, expected) =
                     (it.return_to.take(), it.is_fresh, it.expected.take());

@@ -89,9 +89,10 @@ pub async fn receive_saml_response(
         }
     }
     let is_ours = relay_state.strip_prefix(REQUEST_PREFIX).is_some_and(Token::could_be);
+    let flag = if matches!(verified, Err(Flaw::Unsolicited)) { "&unsolicited=true" } else { "" };
     let (request_id, assertion) = match verified {
         Ok(Verified { request_id, assertion }) => (request_id, Ok(assertion)),
-        // One with our `RelayState` does answer a request, so asking again would never end.
+        // With our `RelayState` it may be the answer to a request, and then asking again would never end.
         Err(Flaw::Unsolicited) if !is_ours => {
             let target = app.settings.server.safe_return(&relay_state);
             let query = target.map(|it| format!("?return_to={}", text::url_escaped(&it)));
@@ -110,7 +111,7 @@ pub async fn receive_saml_response(
     let received =
         Received { request_id, issuer: provider.connection.link_issuer.clone(), assertion };
     Holder::SamlPoster.store(app, caller, key(connection, code.expose()), write(&received)).await?;
-    Ok(format!("{route}/callback?state={state}&code={}", code.expose()))
+    Ok(format!("{route}/callback?state={state}&code={}{flag}", code.expose()))
 }
 
 fn overload() -> Fault {
