@@ -148,7 +148,12 @@ fn is_one_of_ours(variable: &str) -> bool {
 }
 
 pub fn read_text(path: &Path) -> Result<String, String> {
-    let bytes = std::fs::read(path).map_err(|error| error.to_string());
+    let bytes = std::fs::read(path).map_err(|error| match std::env::current_dir() {
+        Ok(folder) if path.is_relative() => {
+            format!("{error}; a relative path starts at the working folder, {}", folder.display())
+        }
+        _ => error.to_string(),
+    });
     bytes.and_then(|bytes| text::decode(&bytes)).map_err(|why| format!("{}: {why}", path.display()))
 }
 

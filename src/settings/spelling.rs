@@ -56,8 +56,13 @@ impl Spelling {
 
 /// What to add to the parser's message. Empty if nothing.
 pub fn hint_for_error(toml: &str) -> String {
-    let at = DeTable::parse(toml).err().and_then(|error| error.span()).map(|span| span.start);
+    let Err(error) = DeTable::parse(toml) else { return String::new() };
+    let at = error.span().map(|span| span.start);
     let line = at.and_then(|at| toml.lines().nth(toml.get(..at)?.matches('\n').count()));
+    let is_heading = line.is_some_and(|it| it.trim_start().starts_with('['));
+    if is_heading && error.message().contains("duplicate") {
+        return "; the file has this section twice, so put its keys under the first".into();
+    }
     let has_escape =
         line.and_then(|line| line.split_once('"')).is_some_and(|it| it.1.contains('\\'));
     if has_escape { format!("; {USE_SINGLE_QUOTES}") } else { String::new() }

@@ -38,7 +38,7 @@ pub fn of_change(app: &App, before: Option<&SsoConnection>, after: &SsoConnectio
     let was_required = |account| before.is_some_and(|it| it.required && it.serves(Some(account)));
     warn(
         after.required && !after.accounts.iter().all(was_required),
-        "With required SSO, the account's users can no longer sign in with a password or a passkey, and such sessions stop working now.",
+        "With required SSO, the account's users can no longer sign in with a password or a passkey, and such sessions stop working now. Make sure that each of them, the company admins too, has a login at the IdP.",
     );
     warn(
         after.required && after.account.is_internal() && app.directory.is_some(),

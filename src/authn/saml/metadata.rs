@@ -26,6 +26,10 @@ pub struct IdpMetadata {
 impl IdpMetadata {
     /// `entity_id` picks one of several IdPs. If it is empty, there must be just one.
     pub fn parse(text: &str, entity_id: &str) -> Result<Self, String> {
+        let start = String::from_iter(text.chars().take(200)).to_lowercase();
+        if start.contains("<!doctype html") || start.contains("<html") {
+            return Err("it is a web page, not SAML metadata".into());
+        }
         let document = xml::parse(text)?;
         let entities =
             Element::root(&document)?.tree().filter(|it| it.is((METADATA, "EntityDescriptor")));

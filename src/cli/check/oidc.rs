@@ -84,7 +84,11 @@ pub async fn stored(
         for unused in client.allowed_types.iter().flat_map(|it| &it.0).filter(|it| !in_use.has(it))
         {
             let detail = format!("{}: no user is of the type {unused}", client.id);
-            findings.warn("OIDC client", detail, Some("check its spelling in allowed_types"));
+            findings.warn(
+                "OIDC client",
+                detail,
+                Some("add such a user, or check its spelling in allowed_types"),
+            );
         }
     }
     for (id, backlog) in db.logout_backlogs().await? {

@@ -35,11 +35,19 @@ pub async fn unused_types(
         (
             "second factor",
             &settings.second_factor.required_for,
-            "check its spelling in second_factor.required_for",
+            "add such a user, or check its spelling in second_factor.required_for",
         ),
-        ("on behalf", &settings.people.any_account, "check its spelling in on_behalf.any_account"),
-        ("company", &settings.people.company_admins, "check its spelling in company.admin_types"),
-        ("admin roles", &admin_roles, "check its spelling in admin.roles"),
+        (
+            "on behalf",
+            &settings.people.any_account,
+            "add such a user, or check its spelling in on_behalf.any_account",
+        ),
+        (
+            "company",
+            &settings.people.company_admins,
+            "add such a user, or check its spelling in company.admin_types",
+        ),
+        ("admin roles", &admin_roles, "add such a user, or check its spelling in admin.roles"),
     ];
     if lists.iter().all(|(_, types, _)| types.0.is_empty()) {
         return Ok(());

@@ -199,3 +199,13 @@ async fn a_windows_path_in_double_quotes_gets_the_way_out() {
         assert_has(site.try_run("user list").stderr, "put a Windows path in single quotes");
     }
 }
+
+#[tokio::test]
+async fn a_repeated_section_and_a_missing_file_say_what_to_do() {
+    let site = Site::new(Engine::Sqlite).await;
+    site.write("anteroom.toml", "[admin]\nstrict = true\n[admin]\n");
+    assert_has(site.try_run("user list").stderr, "put its keys under the first");
+    site.write("anteroom.toml", "secrets.key_file = 'absent.key'");
+    let folder = site.folder.path().file_name().unwrap().to_str().unwrap();
+    assert_has(site.try_run("user list").stderr.split_once("absent.key").unwrap().1, folder);
+}

@@ -84,6 +84,7 @@ async fn metadata_works_as_providers_save_it() {
         (plain.replace("Location=\"https", "Location=\"http"), "https"),
         (plain.replace("Location=\"https", "Location=\"javascript"), "https"),
         (format!("<!DOCTYPE x>{plain}"), "a DTD"),
+        ("<!doctype html>\n<html><body>Sign in".into(), "a web page"),
         (plain[..200].into(), "not well-formed"),
         (" ".into(), "may not be empty"),
     ] {
