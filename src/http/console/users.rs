@@ -89,7 +89,7 @@ impl UserPage<'_> {
             ),
             (!is_local, ChangeCredentials, ("take-back", "Make a local user", DANGER)),
             (
-                is_local,
+                user.password_scheme.is_some(),
                 ForcePasswordChange,
                 ("force-password-change", "Force a password change", QUIET),
             ),

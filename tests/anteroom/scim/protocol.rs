@@ -113,3 +113,18 @@ async fn a_token_that_can_create_no_user_is_reported() {
     site.write("anteroom.toml", site.settings() + "on_behalf.any_account = ['Rep']");
     assert_has(site.try_run("check").stdout, "may not create users of the type Rep");
 }
+
+#[tokio::test]
+async fn pages_repeat_no_address_and_offer_no_change_of_a_missing_password() {
+    let sync = Sync::new(Engine::Sqlite, &[crate::users::company::COMPANIES]).await;
+    sync.create("kim").await;
+    sync.add_user("chief", OWN, "Customer_Admin").await;
+    sync.add_admin("root").await;
+    let company = Jar::signed_in(&sync, "chief").await.open("/company?q=kim").await;
+    assert_eq!(company.html.matches(">kim@north.example").count(), 1);
+    let console = Jar::signed_in(&sync, "root").await;
+    for (user, is_offered) in [("ada", true), ("kim@north.example", false)] {
+        let page = console.open(&format!("/admin/user?id={user}")).await;
+        assert_eq!(page.html.contains("Force a password change"), is_offered);
+    }
+}
