@@ -99,7 +99,11 @@ async fn the_webhooks_guide_works_as_written() {
     std::fs::create_dir_all(site.path("docs/examples")).unwrap();
     let receiver = "docs/examples/webhook_receiver.py";
     site.write(receiver, ports.apply(&read(receiver)));
-    let prelude = "export ANTEROOM_SERVER__LISTEN=127.0.0.1:8080 ANTEROOM_CONFIG=anteroom.toml";
+    site.write("before.toml", site.settings());
+    let prelude =
+        "export ANTEROOM_SERVER__LISTEN=127.0.0.1:8080 ANTEROOM_CONFIG=anteroom.toml SOURCE=.
+        anteroom serve --config before.toml 2> anteroom.log &
+        until anteroom ready --config before.toml; do sleep 0.1; done";
     follow(&blocks, &ports.apply(prelude), site.folder.path());
 }
 
