@@ -131,7 +131,7 @@ pub async fn finish(
             let route = format!("{}/confirm?offer={}", connection.route(), offer.expose());
             (jar.marking(), Frame::new(&screen).redirect(&route)).into_response()
         }
-        Arrival::Revisit => Frame::new(&screen).redirect("/login"),
+        Arrival::Revisit => Frame::new(&screen).redirect("/login?notice=expired"),
         Arrival::Test(result) => {
             let route = format!("/admin/connection/test?id={id}&result={}", result.expose());
             (jar.marking(), Frame::new(&screen).redirect(&route)).into_response()

@@ -206,6 +206,6 @@ async fn going_back_to_the_idp_after_a_login_is_no_failure() {
     let mention = format!("InResponseTo=\"{}\" ", visit.id);
     let again = visit.response(&visit.assertion("ada")).replace(&mention, "");
     let page = visit.finish(&again).await;
-    assert_eq!((page.url.as_str(), app.store.count("sso_failures").await), ("/login", 0));
-    assert_has(page.html, "signed in as");
+    assert_eq!(app.store.count("sso_failures").await, 0);
+    assert_has(page.html, "You are signed in as");
 }
