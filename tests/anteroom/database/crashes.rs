@@ -208,9 +208,7 @@ async fn assert_kept(server: &Server, keys: &Keys, mails: &[Mail], promise: Prom
             return assert_eq!(show(&user).await.json["allowed_ship_tos"], json!([4212]));
         }
         Promise::LeftByScim(user) => (show(&user).await, "Inactive"),
-        Promise::LinkSpent(link) => {
-            return visit(server, &link, "").await.unwrap().is_page(401, "103");
-        }
+        Promise::LinkSpent(link) => (visit(server, &link, "").await.unwrap(), "103"),
         Promise::Exchanged(token) => {
             return assert_eq!(server.get("/oidc/userinfo", &token).await.status, 200);
         }
