@@ -32,7 +32,7 @@ use harness::Engine;
 enum Part {
     /// It needs oauth2-proxy.
     Throughput,
-    /// It needs strace, and runs only on SQLite.
+    /// It runs only on SQLite.
     SlowDisk,
     Upgrade,
     Headers,

@@ -1,4 +1,5 @@
-//! Logins on SQLite when each disk sync takes 20 ms. strace adds the delay, and counts the syncs.
+//! Logins on SQLite when each disk sync takes 20 ms. A preloaded library adds the delay:
+//! strace can too, but it also stops the server's threads at their other system calls.
 
 use std::process::Command;
 
@@ -17,21 +18,25 @@ pub async fn measure(options: &Options) {
     let hash = hash.hash_password(PASSWORD.as_bytes()).unwrap();
     site.store.rows(&format!("UPDATE users SET password_hash = '{hash}'")).await;
 
-    let mut command = Command::new("strace");
-    // With -D the server is our own child, so it ends with the benchmark.
+    let compiled = Command::new("cc")
+        .args(["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-o"])
+        .args([site.path("slow_sync.so"), site.write("slow_sync.c", include_str!("slow_sync.c"))])
+        .status();
+    assert!(compiled.unwrap().success());
+    let count = site.write("syncs", "");
+    let syncs = || count.metadata().unwrap().len();
+
+    let mut command = site.command("serve --listen 127.0.0.1:0");
     command
-        .args(["-D", "-f", "--seccomp-bpf", "-o", "syncs", "-e", "trace=fsync,fdatasync"])
-        .args(["-e", "inject=fsync,fdatasync:delay_exit=20000", &site.binary])
-        .args(["serve", "--listen", "127.0.0.1:0", "--config", "anteroom.toml"])
-        .envs([("ANTEROOM_PASSWORD__MEMORY_KIB", "8"), ("ANTEROOM_PASSWORD__ITERATIONS", "1")])
-        .current_dir(&site.folder);
+        .env("LD_PRELOAD", site.path("slow_sync.so"))
+        .envs([("ANTEROOM_PASSWORD__MEMORY_KIB", "8"), ("ANTEROOM_PASSWORD__ITERATIONS", "1")]);
     let server = Server::start(command).await;
-    let syncs = || std::fs::read_to_string(site.path("syncs")).unwrap().matches("DELAYED").count();
 
     let [mut logins, mut per_sync]: [Series; 2] = Default::default();
     for _ in 0..options.rounds {
         let (before, url) = (syncs(), format!("{}/v1/login", server.url));
         let per_second = fixture.logins.run(&url, CLIENTS, options.seconds).per_second;
+        assert!(syncs() > before, "the syncs were not delayed");
         logins.0.push(per_second);
         per_sync.0.push(per_second * f64::from(options.seconds) / (syncs() - before) as f64);
     }
