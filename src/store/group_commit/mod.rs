@@ -4,10 +4,14 @@
 //! later one can be rolled back alone. Nobody's commit returns before the whole group is on disk.
 //! A member can read what is not durable yet, so it must commit before it reports a success.
 
+mod pace;
+
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
+use self::pace::Pace;
 use super::Result;
 use super::connection::{Connection, Reply};
 use super::db::{Connections, Db, has_failed, unless_too_busy};
@@ -20,9 +24,12 @@ use crate::runtime::pool::Turn;
 const MAX_MEMBERS: usize = 256;
 const MAX_EXTRA_ROUNDS: usize = 3;
 
-/// Holds the group that is open. Its lock is granted in the order of asking.
 #[derive(Default)]
-pub(super) struct GroupCommit(Arc<Mutex<Option<Group>>>);
+pub(super) struct GroupCommit {
+    /// Holds the group that is open. Its lock is granted in the order of asking.
+    queue: Arc<Mutex<Option<Group>>>,
+    pace: Arc<Pace>,
+}
 
 struct Group {
     turn: Turn<Connection>,
@@ -31,6 +38,7 @@ struct Group {
     finished: Vec<oneshot::Sender<Result<()>>>,
     /// Whether there may be writes after the last savepoint.
     is_dirty: bool,
+    pace: Arc<Pace>,
 }
 
 /// The member whose turn it is. Dropping it undoes its own writes, and nobody else's.
@@ -48,7 +56,7 @@ impl GroupCommit {
     }
 
     async fn enter(&self, writer: &Connections, reads: &[Sql]) -> Result<(Member, Vec<Reply>)> {
-        let group = Arc::clone(&self.0).lock_owned().await;
+        let group = Arc::clone(&self.queue).lock_owned().await;
         let mut member = Member { group, has_failed: false };
         if let Some(group) = member.group.as_mut()
             && group.finished.len() < MAX_MEMBERS
@@ -62,7 +70,9 @@ impl GroupCommit {
             tokio::spawn(full_or_broken.commit());
         }
         let (replies, turn, connection) = writer.open_transaction(&Lane::General, reads).await?;
-        *member.group = Some(Group { turn, connection, finished: Vec::new(), is_dirty: true });
+        let pace = Arc::clone(&self.pace);
+        *member.group =
+            Some(Group { turn, connection, finished: Vec::new(), is_dirty: true, pace });
         Ok((member, replies))
     }
 }
@@ -80,12 +90,14 @@ impl Group {
     /// Run it as a task of its own, so that a client that hangs up cannot fail the others.
     async fn commit(mut self) {
         let (members, undone) = (std::mem::take(&mut self.finished), self.undo_unfinished().await);
+        let (pace, began) = (Arc::clone(&self.pace), Instant::now());
         let transaction = self.into_transaction();
         let result = async {
             undone?;
             transaction.commit_now(Vec::new()).await
         }
         .await;
+        pace.note_commit(members.len(), began, Instant::now());
         members.into_iter().for_each(|member| drop(member.send(result.clone())));
     }
 
@@ -105,8 +117,9 @@ impl Member {
 
     pub async fn commit(mut self, mut last_writes: Vec<Sql>) -> Result<()> {
         let queue = Arc::clone(OwnedMutexGuard::mutex(&self.group));
+        let pause = self.group.as_ref().and_then(|it| it.pace.pause(Instant::now()));
         // The references are the store's, our turn's, this one, and one for each who waits.
-        let is_alone = Arc::strong_count(&queue) <= 3 && !self.has_failed;
+        let is_alone = Arc::strong_count(&queue) <= 3 && pause.is_none() && !self.has_failed;
         if let Some(group) = self.group.take_if(|it| is_alone && it.finished.is_empty()) {
             drop((self, queue));
             return group.into_transaction().commit_now(last_writes).await;
@@ -119,7 +132,7 @@ impl Member {
         group.is_dirty = false;
         group.finished.push(member);
         if group.finished.len() == 1 {
-            tokio::spawn(commit_after_those_who_wait(queue));
+            tokio::spawn(commit_after_those_who_wait(queue, pause));
         } else {
             drop(queue);
         }
@@ -130,7 +143,10 @@ impl Member {
 
 /// While others still join, it goes to the back of the queue again: those whom the last commit
 /// has answered may be back already, and would otherwise need a sync of their own.
-async fn commit_after_those_who_wait(queue: Arc<Mutex<Option<Group>>>) {
+async fn commit_after_those_who_wait(queue: Arc<Mutex<Option<Group>>>, pause: Option<Duration>) {
+    if let Some(pause) = pause {
+        tokio::time::sleep(pause).await;
+    }
     let (mut open, mut members) = (queue.lock().await, 1);
     for _ in 0..MAX_EXTRA_ROUNDS {
         match open.as_ref().map(|it| it.finished.len()) {
