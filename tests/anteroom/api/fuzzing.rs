@@ -1,6 +1,7 @@
-//! Schemathesis, over every route of the OpenAPI document, with every feature on.
+//! Schemathesis, over every route of the OpenAPI document and of SCIM and OIDC, with every feature on.
 
 use crate::harness::*;
+use crate::oidc::{self, CALLBACK, SECRET};
 use crate::sessions::acting::REPS;
 use crate::users::company::COMPANIES;
 
@@ -9,9 +10,19 @@ const CHECKS: &str = "not_a_server_error,status_code_conformance,content_type_co
 type Scene = (Site, Provider, Server);
 
 /// `known` gives real ids, so that replies other than "not found" are checked too.
-fn fuzz((site, idp, server): &Scene, token: &str, skipped: &str, known: &[(&str, &str)]) {
+fn fuzz(scene @ (site, _, server): &Scene, token: &str, skipped: &str, known: &[(&str, &str)]) {
     let lines = known.iter().map(|(name, value)| format!("\n\"{name}\" = \"{value}\""));
     site.write("schemathesis.toml", "[parameters]".to_owned() + &String::from_iter(lines));
+    fuzz_document(scene, &format!("{}/openapi.json", server.url), CHECKS, token, skipped);
+}
+
+fn fuzz_document(
+    (site, idp, server): &Scene,
+    document: &str,
+    checks: &str,
+    token: &str,
+    skipped: &str,
+) {
     let output = std::process::Command::new("schemathesis")
         .current_dir(&site.folder)
         .env("NO_PROXY", "127.0.0.1")
@@ -20,7 +31,7 @@ fn fuzz((site, idp, server): &Scene, token: &str, skipped: &str, known: &[(&str,
             site.write("hooks.py", include_str!("../../fixtures/schemathesis_hooks.py")),
         )
         .env("TEST_ISSUER", idp.issuer())
-        .args(["run", &format!("{}/openapi.json", server.url), "--checks", CHECKS])
+        .args(["run", document, "--url", &server.url, "--checks", checks])
         .args(["--phases", "examples,coverage,fuzzing", "--max-examples", "20", "--seed", "1"])
         .args(["--max-redirects", "0", "--suppress-health-check", "all"])
         // /v1/refusal answers 503 when asked to repeat one, and has a test of its own.
@@ -46,13 +57,18 @@ async fn site_with_everything() -> Scene {
         COMPANIES,
         "can_restrict_ship_tos = true",
         &connection,
-        &crate::oidc::clients(""),
+        &oidc::clients(""),
     ];
     site.write("anteroom.toml", settings.join("\n"));
     site.run("account add --erp-number 4100 --name Quarry");
     site.add_user("bo");
     let server = site.serve().await;
     (site, provider, server)
+}
+
+async fn adas_session(server: &Server) -> String {
+    let ticket = server.login("ada", PASSWORD).await.ticket("accept_terms");
+    server.post("/v1/login/terms", json!({ "ticket": ticket, "version": "1" })).await.token()
 }
 
 async fn assert_reached(site: &Site, server: &Server, events: &[&str]) {
@@ -82,9 +98,7 @@ async fn a_company_admins_session_gets_no_server_error_and_no_reply_outside_the_
     let scene @ (site, _, server) = &site_with_everything().await;
     site.run("user edit ada --type Customer_Admin");
     site.run("user grant ada AB-10000003");
-    let ticket = server.login("ada", PASSWORD).await.ticket("accept_terms");
-    let session =
-        server.post("/v1/login/terms", json!({ "ticket": ticket, "version": "1" })).await.token();
+    let session = adas_session(server).await;
     let known = [
         ("path.user_id", "bo"),
         ("body.user_id", "bo"),
@@ -121,5 +135,60 @@ async fn keys_for_connections_and_links_get_no_server_error_and_no_reply_outside
     fuzz(scene, &links, "^(?!.*/sign-in-link$)", &known);
     let events =
         ["connection.scim_token", "connection.edit", "connection.remove", "user.sign_in_link"];
+    assert_reached(site, server, &events).await;
+}
+
+#[tokio::test]
+#[ignore = "needs Schemathesis and PostgreSQL"]
+async fn scim_and_oidc_clients_get_no_server_error() {
+    let scene @ (site, idp, server) = &site_with_everything().await;
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let key = text(&site.run("api-key create admin --scope connections:write")["key"]);
+    let south = idp.fields("south", "AB-10000003", json!({}));
+    server.try_post("/v1/admin/connections", &key, south).await.unwrap();
+    let scim = text(&site.run("connection scim-token south")["token"]);
+    let create = async |name: &str| {
+        let user = json!({ "userName": format!("{name}@south.example") });
+        text(&server.try_post("/scim/v2/Users", &scim, user).await.unwrap().json["id"])
+    };
+
+    let session = adas_session(server).await;
+    let code = async || {
+        oidc::parameter(server.get(&oidc::request(""), &session).await.header("location"), "code")
+    };
+    let form = [
+        ("grant_type", "authorization_code"),
+        ("code", &code().await),
+        ("redirect_uri", CALLBACK),
+        ("client_id", "shop"),
+        ("client_secret", SECRET),
+    ];
+    let exchange = server.client.post(format!("{}/oidc/token", server.url)).form(&form);
+    let tokens: Value = exchange.send().await.unwrap().json().await.unwrap();
+
+    let mut document = include_str!("../../fixtures/protocols.yaml").to_owned();
+    for (name, value) in [
+        ("REAL_USER", create("stays").await),
+        ("REAL_LEAVER", create("leaves").await),
+        ("REAL_SECRET", SECRET.into()),
+        ("REAL_CODE", code().await),
+        ("REAL_ACCESS_TOKEN", text(&tokens["access_token"])),
+        ("REAL_REFRESH_TOKEN", text(&tokens["refresh_token"])),
+        ("REAL_ID_TOKEN", text(&tokens["id_token"])),
+    ] {
+        document = document.replace(name, &value);
+    }
+    site.write("protocols.yaml", document);
+    // Or it would try DELETE on the user who is to stay.
+    site.write("schemathesis.toml", "[phases.coverage]\nunexpected-methods = []");
+    let fuzz = |token: &str, skipped: &str| {
+        fuzz_document(scene, "protocols.yaml", "not_a_server_error", token, skipped)
+    };
+    fuzz(&scim, "^(?!/scim/)");
+    fuzz(&text(&tokens["access_token"]), "^(?!/oidc/(userinfo|introspect))");
+    // The routes that end the tokens and the session come last.
+    fuzz(&session, "^/scim/|/userinfo|/introspect|/revoke|/logout");
+    fuzz(&session, "^(?!/oidc/(revoke|logout))");
+    let events = ["user.edit", "user.deactivate", "oidc.reuse", "logout"];
     assert_reached(site, server, &events).await;
 }
