@@ -25,7 +25,7 @@ async fn every_page_for_end_users_has_the_look_and_no_raw_id() {
     let home = browser.open("/").await.html;
     assert_has(&home, "Account manager");
     assert_has(&home, "Customer no. 4200");
-    assert_has(browser.open("/company").await.html, "ada · Plant Buyer");
+    assert_has(browser.open("/company").await.html, ">Plant Buyer<");
     browser.press(&browser.open("/choose-account").await, "Choose", &[]).await;
     assert_has(browser.open("/").await.html, "Quarry Lane Hardware</strong> (4100)");
     let pages = [
