@@ -20,6 +20,7 @@ use super::responder::Responder;
 use super::socket::Socket;
 use crate::app::App;
 use crate::model::error::Fault;
+use crate::runtime::heap;
 use crate::upkeep::chores;
 
 const MAX_HEADER_BYTES: usize = 64 * 1024;
@@ -47,6 +48,7 @@ pub async fn serve(
     let stop = CancellationToken::new();
     let chores = chores::start(&app, &stop);
     let router = super::router(&app);
+    heap::trim();
     let (closing, served) = (CancellationToken::new(), Arc::clone(&app));
     let closed = closing.clone();
     let mut accepting = front.spawn(async move {

@@ -1,6 +1,7 @@
 //! What the adapters and use cases share: connections, TLS, the rate limit, the log and metrics.
 
 pub mod credential_guard;
+pub mod heap;
 pub mod log_queue;
 pub mod metrics;
 pub mod pool;

@@ -32,7 +32,7 @@ pub fn rows(
 }
 
 /// A procedure or a batch may report counts first, and odbc-api has no safe way past them.
-#[expect(unsafe_code, reason = "the one use; see above")]
+#[expect(unsafe_code, reason = "see above")]
 fn after_row_counts<'a>(
     mut executed: StatementImpl<'a>,
     _still_bound: &'a [i32],
