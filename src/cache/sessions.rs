@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::Duration;
 
+use futures_util::FutureExt;
+
 use super::{Cache, State};
 use crate::authn::Session;
 use crate::model::error::Fault;
@@ -121,7 +123,7 @@ impl Cache {
         match cached {
             Some(session) => Ok(Some(session)),
             // One that looks idle here may have been in use on another replica.
-            None => Box::pin(self.load_session(hash, now)).await,
+            None => self.load_session(hash, now).boxed().await,
         }
     }
 

@@ -23,6 +23,8 @@ use std::time::Instant;
 pub use answers::{AccountAnswer, AddressAnswer};
 pub use breaker::ErpState;
 
+use futures_util::FutureExt;
+
 use self::breaker::Breaker;
 use self::flights::Flights;
 use self::http::HttpDriver;
@@ -152,7 +154,7 @@ impl Erp {
             Driver::Sql(sql) if !sql.has(QueryKind::Contacts) => None,
             Driver::Sql(sql) => Some(self.run(sql, QueryKind::Contacts, number).await?),
             Driver::Http(http) => {
-                let rows = Box::pin(http.contacts(Arguments::new(number, self.clock.now()))).await;
+                let rows = http.contacts(Arguments::new(number, self.clock.now())).boxed().await;
                 rows.map_err(|error| error.about("erp.url"))?
             }
         };
@@ -185,7 +187,7 @@ impl Erp {
         number: AddressNumber,
     ) -> Result<Vec<ErpRow>, ErpError> {
         let started = Instant::now();
-        let rows = Box::pin(sql.run(kind, Arguments::new(number, self.clock.now()))).await;
+        let rows = sql.run(kind, Arguments::new(number, self.clock.now())).boxed().await;
         self.metrics.erp_query(kind, rows.is_ok(), started.elapsed());
         rows.map_err(|error| error.about(kind.setting()))
     }
@@ -196,7 +198,7 @@ impl Erp {
         number: AddressNumber,
     ) -> Result<[Vec<ErpRow>; 3], ErpError> {
         let started = Instant::now();
-        let lists = Box::pin(http.post(Arguments::new(number, self.clock.now()))).await;
+        let lists = http.post(Arguments::new(number, self.clock.now())).boxed().await;
         self.metrics.erp_query(QueryKind::Account, lists.is_ok(), started.elapsed());
         lists.map_err(|error| error.about("erp.url"))
     }

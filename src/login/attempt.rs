@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use futures_util::FutureExt;
+
 use super::decision::Verdict;
 use super::inquiry::Inquiry;
 use super::issue::Issuer;
@@ -123,7 +125,7 @@ impl<'a> Attempt<'a> {
         inquiry.facts.trusted_browser = self.trusted_browser;
         let user_id = |inquiry: &Inquiry| inquiry.facts.stored.user.as_ref().map(UserRef::from);
         self.report.user = user_id(&inquiry);
-        let (trace, mut tx) = match inquiry.decide_under_lock().await {
+        let (trace, mut tx) = match inquiry.decide_under_lock().boxed().await {
             Ok(decided) => decided,
             Err(error) => return self.refuse_rate_limited(error).await,
         };
@@ -133,7 +135,8 @@ impl<'a> Attempt<'a> {
             app.metrics.stage(judged.stage, inquiry.time_in(judged.stage));
         }
 
-        let recorded = record::effects(app, caller, &mut tx, &inquiry.facts, &trace).await?;
+        let recorded =
+            record::effects(app, caller, &mut tx, &inquiry.facts, &trace).boxed().await?;
         if let Some((before, after)) = inquiry.facts.stored.user.as_ref().zip(recorded.as_ref()) {
             self.report.changes = Changes::of_status(before, &after.user);
         }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use tokio::time::timeout;
 
 use super::Result;
@@ -68,7 +70,7 @@ impl Connections {
         });
         let statements = Vec::from_iter([&begin].into_iter().chain(reads));
         let (mut replies, turn, connection) =
-            Box::pin(self.start_with(&statements, true, lane)).await?;
+            self.start_with(&statements, true, lane).boxed().await?;
         Ok((replies.split_off(1), turn, connection))
     }
 
@@ -119,8 +121,16 @@ impl Db {
         Ok(self.send_together(&[sql]).await?.pop().unwrap_or_default())
     }
 
-    /// Only a transaction takes several.
-    pub(super) async fn send_together(&mut self, statements: &[&Sql]) -> Result<Vec<Reply>> {
+    /// Only a transaction takes several. The box hides the drivers' futures from the compiler,
+    /// which would otherwise prove them `Send` again for every handler, and slow the build.
+    pub(super) fn send_together<'a>(
+        &'a mut self,
+        statements: &'a [&Sql],
+    ) -> BoxFuture<'a, Result<Vec<Reply>>> {
+        Box::pin(self.run(statements))
+    }
+
+    async fn run(&mut self, statements: &[&Sql]) -> Result<Vec<Reply>> {
         match &mut self.0 {
             Via::Reader(connections, lane) => {
                 let (reply, turn, connection) =
@@ -144,7 +154,7 @@ impl Db {
     pub(super) async fn commit(mut self, last_writes: Vec<Sql>) -> Result<()> {
         match &mut self.0 {
             Via::Group(member) => {
-                Box::pin(member.take().ok_or_else(has_failed)?.commit(last_writes)).await
+                member.take().ok_or_else(has_failed)?.commit(last_writes).boxed().await
             }
             _ => self.commit_now(last_writes).await,
         }
@@ -159,7 +169,7 @@ impl Db {
             last_writes = vec![Sql::joined(&last_writes, around).then(" SELECT")];
         }
         last_writes.push(sql!("COMMIT"));
-        Box::pin(self.send_together(&Vec::from_iter(&last_writes))).await?;
+        self.send_together(&Vec::from_iter(&last_writes)).await?;
         if let Some((turn, connection)) = self.take_transaction() {
             turn.give_back(connection);
         }
