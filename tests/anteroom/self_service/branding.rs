@@ -25,7 +25,9 @@ async fn every_page_for_end_users_has_the_look_and_no_raw_id() {
     let home = browser.open("/").await.html;
     assert_has(&home, "Account manager");
     assert_has(&home, "Customer no. 4200");
-    assert_has(browser.open("/company").await.html, ">Plant Buyer<");
+    let company = browser.open("/company").await.html;
+    let adas_row = company.split("<li>").find(|it| it.contains("<strong>ada</strong>"));
+    assert_has(adas_row.unwrap(), ">Plant Buyer<");
     browser.press(&browser.open("/choose-account").await, "Choose", &[]).await;
     assert_has(browser.open("/").await.html, "Quarry Lane Hardware</strong> (4100)");
     let pages = [
