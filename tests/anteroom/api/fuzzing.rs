@@ -1,7 +1,7 @@
 //! Schemathesis, over every route of the OpenAPI document and of SCIM and OIDC, with every feature on.
 
 use crate::harness::*;
-use crate::oidc::{self, CALLBACK, SECRET};
+use crate::oidc::{self, SECRET, Tokens};
 use crate::sessions::acting::REPS;
 use crate::users::company::COMPANIES;
 
@@ -156,15 +156,8 @@ async fn scim_and_oidc_clients_get_no_server_error() {
     let code = async || {
         oidc::parameter(server.get(&oidc::request(""), &session).await.header("location"), "code")
     };
-    let form = [
-        ("grant_type", "authorization_code"),
-        ("code", &code().await),
-        ("redirect_uri", CALLBACK),
-        ("client_id", "shop"),
-        ("client_secret", SECRET),
-    ];
-    let exchange = server.client.post(format!("{}/oidc/token", server.url)).form(&form);
-    let tokens: Value = exchange.send().await.unwrap().json().await.unwrap();
+    let tokens =
+        Tokens::of(&oidc::post_as_shop(server, "token", ("code", &code().await)).await.unwrap());
 
     let mut document = include_str!("../../fixtures/protocols.yaml").to_owned();
     for (name, value) in [
@@ -172,9 +165,9 @@ async fn scim_and_oidc_clients_get_no_server_error() {
         ("REAL_LEAVER", create("leaves").await),
         ("REAL_SECRET", SECRET.into()),
         ("REAL_CODE", code().await),
-        ("REAL_ACCESS_TOKEN", text(&tokens["access_token"])),
-        ("REAL_REFRESH_TOKEN", text(&tokens["refresh_token"])),
-        ("REAL_ID_TOKEN", text(&tokens["id_token"])),
+        ("REAL_ACCESS_TOKEN", tokens.access.clone()),
+        ("REAL_REFRESH_TOKEN", tokens.refresh),
+        ("REAL_ID_TOKEN", tokens.id),
     ] {
         document = document.replace(name, &value);
     }
@@ -185,7 +178,7 @@ async fn scim_and_oidc_clients_get_no_server_error() {
         fuzz_document(scene, "protocols.yaml", "not_a_server_error", token, skipped)
     };
     fuzz(&scim, "^(?!/scim/)");
-    fuzz(&text(&tokens["access_token"]), "^(?!/oidc/(userinfo|introspect))");
+    fuzz(&tokens.access, "^(?!/oidc/(userinfo|introspect))");
     // The routes that end the tokens and the session come last.
     fuzz(&session, "^/scim/|/userinfo|/introspect|/revoke|/logout");
     fuzz(&session, "^(?!/oidc/(revoke|logout))");

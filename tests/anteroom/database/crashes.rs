@@ -161,15 +161,8 @@ async fn visit(server: &Server, path: &str, session: &str) -> reqwest::Result<Re
 /// Returns the access token.
 async fn exchange_a_code(server: &Server, session: &str) -> reqwest::Result<String> {
     let sent_back = visit(server, &oidc::request(""), session).await?;
-    let form = [
-        ("grant_type", "authorization_code"),
-        ("code", &oidc::parameter(sent_back.header("location"), "code")),
-        ("redirect_uri", oidc::CALLBACK),
-        ("client_id", "shop"),
-        ("client_secret", oidc::SECRET),
-    ];
-    let request = server.client.post(format!("{}/oidc/token", server.url)).form(&form);
-    let reply = Reply::from_network(request.send().await?).await?;
+    let code = oidc::parameter(sent_back.header("location"), "code");
+    let reply = oidc::post_as_shop(server, "token", ("code", &code)).await?;
     Ok(reply.json["access_token"].as_str().unwrap_or_else(|| panic!("{}", reply.text)).into())
 }
 

@@ -85,6 +85,23 @@ pub async fn redeem(app: &TestApp, code: &str) -> Reply {
     .await
 }
 
+/// A request of `shop` to a running server. `given` is the field with the code or the token.
+pub async fn post_as_shop(
+    server: &Server,
+    endpoint: &str,
+    given: (&str, &str),
+) -> reqwest::Result<Reply> {
+    let form = [
+        given,
+        ("grant_type", "authorization_code"),
+        ("redirect_uri", CALLBACK),
+        ("client_id", "shop"),
+        ("client_secret", SECRET),
+    ];
+    let request = server.client.post(format!("{}/oidc/{endpoint}", server.url)).form(&form);
+    Reply::from_network(request.send().await?).await
+}
+
 #[track_caller]
 fn assert_error(reply: &Reply, status: u16, error: &str) {
     assert_eq!(
@@ -103,7 +120,7 @@ pub struct Tokens {
 
 impl Tokens {
     #[track_caller]
-    fn of(reply: &Reply) -> Self {
+    pub fn of(reply: &Reply) -> Self {
         let text = |name: &str| {
             reply.json[name].as_str().unwrap_or_else(|| panic!("{}", reply.text)).into()
         };

@@ -158,15 +158,8 @@ async fn without_the_database_no_token_or_link_is_called_invalid() {
         assert_eq!(reply.status, 503, "{route}: {}", reply.text);
     }
     for (endpoint, field) in [("token", "code"), ("introspect", "token"), ("revoke", "token")] {
-        let form = [
-            (field, token.as_str()),
-            ("grant_type", "authorization_code"),
-            ("redirect_uri", oidc::CALLBACK),
-            ("client_id", "shop"),
-            ("client_secret", oidc::SECRET),
-        ];
-        let request = server.client.post(format!("{}/oidc/{endpoint}", server.url)).form(&form);
-        assert_eq!(request.send().await.unwrap().status(), 503, "{endpoint}");
+        let reply = oidc::post_as_shop(&server, endpoint, (field, &token)).await.unwrap();
+        assert_eq!(reply.status, 503, "{endpoint}");
     }
     relay.set(Network::Working).await;
     assert_recovers(&server, &site).await;
